@@ -1,0 +1,1 @@
+needs chromium poppler-utils socat

@@ -1,0 +1,67 @@
+import type { ErrorReport } from '../base/errors.js';
+import type { Asset, LabelVersion } from '../labels/model.js';
+
+export const LANGUAGES = ['zpl', 'epl', 'tspl', 'pdf', 'png'] as const;
+export type Language = (typeof LANGUAGES)[number];
+
+/** All that rendering needs to know of a printer. Plain data: it is stored, and compared as JSON. */
+export interface Target {
+  language: Language;
+  dpi: number;
+  /** The stock that is loaded, in millimetres. A label of another size is refused. */
+  media?: { width: number; height?: number };
+  mode?: 'tear' | 'peel' | 'cut';
+  rotate?: 0 | 90 | 180 | 270;
+  /** ZPL graphics as `:Z64:`, which some models lack, instead of compressed hex. */
+  z64?: boolean;
+  /** Whether finished printer code from a sender may be passed through. */
+  allowRaw?: boolean;
+}
+
+/** What one print sets. Nothing is sent to the printer for a setting that is left out. */
+export interface PrintSettings {
+  speed?: number;
+  darkness?: number;
+  /** In millimetres. */
+  offsetX?: number;
+  offsetY?: number;
+  tray?: string;
+  /** Cut after this many labels, or once after the last. */
+  cut?: number | 'job';
+  /** Places to leave empty on the first sheet, or in the first row of a roll with several labels across. */
+  skip?: number;
+}
+
+/** One chunk of labels: plain data, which crosses to a thread. */
+export interface RenderTask {
+  label: LabelVersion;
+  target: Target;
+  settings: PrintSettings;
+  /** The variables, in the order of each row's values. */
+  names: readonly string[];
+  rows: string[][];
+  /** For each row, its number of identical labels. */
+  copies: number[];
+  assets: Asset[];
+  /** How many labels of the same stream came before this chunk: `skip` and `cut` count from its start. */
+  before: number;
+  /** Whether the stream ends with this chunk. */
+  last: boolean;
+  /** The workspace's `fonts/`. */
+  fontFolder: string;
+}
+
+/**
+ * A unit is the least that a printer can be given: one format, one picture or one document.
+ * Each stands alone, settings included, so that sending can start at any of them.
+ */
+export interface Rendered {
+  bytes: Uint8Array;
+  /** For each unit, where it ends in `bytes`. */
+  ends: number[];
+  /** For each unit, its number of physical labels. They add up to the task's copies. */
+  counts: number[];
+}
+
+/** Rendering stops at the first row that cannot be printed. */
+export type RenderResult = Rendered | { problem: ErrorReport; row: number };

@@ -1,0 +1,67 @@
+import { toLabelwireError } from '../../runtime/base/errors.js';
+import type { Lookup } from '../../runtime/base/variables.js';
+import type { DefinitionOf } from './define.js';
+import { Dynamic, field, type Fields, type ResolvedSettings, type Settings } from './fields.js';
+import type { Work } from './pipeline.js';
+import type { Station, Step } from './step.js';
+
+export const ACTION_SETTINGS = {
+  condition: field.expression({
+    title: 'Condition',
+    help: 'A VBScript expression. Where it is false, the action and all that is nested in it are passed over.',
+    placeholder: 'Quantity > 0',
+    advanced: true,
+  }),
+  onError: field.choice({
+    title: 'On error',
+    help: 'With `continue`, the labels of the failed action are dropped, `msg.error` is filled, and the job goes on.',
+    choices: { fail: 'Fail the job', continue: 'Continue' },
+    default: 'fail',
+    advanced: true,
+  }),
+};
+
+function resolver(settings: Settings<Fields>): (lookup: Lookup) => ResolvedSettings<Fields> {
+  const fixed: Record<string, unknown> = {};
+  const varying: [string, Dynamic<unknown>][] = [];
+  for (const [name, value] of Object.entries(settings)) {
+    if (value instanceof Dynamic && value.names.length > 0) varying.push([name, value]);
+    fixed[name] = value instanceof Dynamic && value.names.length === 0 ? value.resolve(() => undefined) : value;
+  }
+  if (varying.length === 0) return () => fixed;
+  return (lookup) => {
+    const resolved = { ...fixed };
+    for (const [name, value] of varying) resolved[name] = value.resolve(lookup);
+    return resolved;
+  };
+}
+
+/** The labels are held apart and rendered at once, so that a fault in them is this step's, and no later one's. */
+async function continuingPastErrors(work: Work, step: Step, { node }: Station): Promise<void> {
+  const draft = step.output.draft({ quiet: true });
+  step.output = draft;
+  try {
+    await work(step);
+    await draft.settle();
+  } catch (thrown) {
+    if (step.job.failure) throw thrown;
+    step.job.failedAt = undefined;
+    const { code, message } = toLabelwireError(thrown);
+    step.msg.error = { message, code, source: { id: node.id, type: node.type, name: node.name } };
+    step.job.warn(`Continued past: ${toLabelwireError(thrown).at(step.record?.where).message}`);
+    return;
+  }
+  await draft.keep();
+}
+
+export function actionWork(definition: DefinitionOf<'action'>, settings: Settings<Fields>, station: Station): Work {
+  const { condition, onError } = settings as Settings<typeof ACTION_SETTINGS>;
+  const prepared = definition.prepare?.(settings);
+  const resolve = resolver(settings);
+  if (station.kit.service.serving) definition.start?.(settings, station.context);
+  const work: Work = (step) => {
+    if (condition && !condition.test(step.lookup)) return;
+    return definition.run(resolve(step.lookup), step, prepared);
+  };
+  return onError === 'continue' ? (step) => continuingPastErrors(work, step, station) : work;
+}

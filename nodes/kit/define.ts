@@ -1,0 +1,107 @@
+// One declaration gives a node's runtime, validation, form, help and docs page.
+import type { MaybePromise } from '../../runtime/base/async.js';
+import type { FilterInput, Records } from '../../runtime/filters/record.js';
+import type { Service } from '../../runtime/service/service.js';
+import type { Intake, Listener } from '../../runtime/sources/intake.js';
+import type { Fields, ResolvedSettings, Settings } from './fields.js';
+import type { Message, NodeStatus, RedNode } from './red.js';
+import type { Step } from './step.js';
+
+/** What a node has besides its settings, from deploy to stop. */
+export interface NodeContext {
+  readonly service: Service;
+  readonly id: string;
+  /** What `open` of one of Labelwire's config nodes gave. */
+  config<Value>(id: string): Value;
+  /** Another package's config node. */
+  foreignConfig(id: string): RedNode;
+  status(status: NodeStatus): void;
+  warn(message: string): void;
+  /** Sends a message that belongs to no job. */
+  send(msg: Message): void;
+  onClose(close: () => MaybePromise): void;
+}
+
+interface Declaration<S extends Fields> {
+  type: `lw-${string}`;
+  /** In the palette: lower case, a few words. */
+  title: string;
+  /** One sentence. */
+  summary: string;
+  /** Markdown, for the help and the docs page. */
+  details?: string;
+  /** A Font Awesome 4 name, such as `print`. */
+  icon: string;
+  /** The setting whose value names the node on the canvas where it has no name. */
+  captionFrom?: string;
+  /** 1 where absent. A version's defaults never change. */
+  version?: number;
+  settings: S;
+}
+
+export interface ActionDeclaration<S extends Fields, Prepared> extends Declaration<S> {
+  /** Has the outputs inside and after. */
+  nests?: boolean;
+  /** Checks and compiles the settings, once for each deploy. It touches nothing: `labelwire check` calls it too. */
+  prepare?(settings: Settings<S>): Prepared;
+  /** Takes what the node keeps open while deployed. Not called for a preview without a server. */
+  start?(settings: Settings<S>, node: NodeContext): void;
+  /** The variables that the node sets, for completion and for warnings on the canvas. `'any'`: it cannot tell. */
+  sets?(settings: Settings<S>): readonly string[] | 'any';
+  run(settings: ResolvedSettings<S>, step: Step, prepared: Prepared): MaybePromise;
+}
+
+export interface FilterDeclaration<S extends Fields> extends Declaration<S> {
+  /** Checks and compiles the settings, touching nothing, and gives the reader. */
+  reader(settings: Settings<S>): (input: FilterInput) => MaybePromise<Records>;
+  sets?(settings: Settings<S>): readonly string[] | 'any';
+}
+
+export interface TriggerDeclaration<S extends Fields> extends Declaration<S> {
+  /** Checks the settings together, touching nothing. */
+  check?(settings: Settings<S>): void;
+  /** Starts taking input. If it throws, or calls `intake.fault`, it is started again a little later. */
+  listen(settings: Settings<S>, intake: Intake, node: NodeContext): Promise<Listener>;
+  /** Runs in each job before its message is sent on. */
+  run?(settings: Settings<S>, step: Step): MaybePromise;
+}
+
+export interface ConfigDeclaration<S extends Fields, Value> extends Declaration<S> {
+  open(settings: Settings<S>, node: NodeContext): Value;
+}
+
+/** A node outside any job, such as a feed of events for a dashboard. */
+export interface UtilityDeclaration<S extends Fields> extends Declaration<S> {
+  start?(settings: Settings<S>, node: NodeContext): void;
+  /** Gives the node an input. The message is sent on afterwards. */
+  receive?(settings: Settings<S>, msg: Message, node: NodeContext): MaybePromise;
+}
+
+export type Definition =
+  | ({ role: 'action' } & ActionDeclaration<Fields, unknown>)
+  | ({ role: 'filter' } & FilterDeclaration<Fields>)
+  | ({ role: 'trigger' } & TriggerDeclaration<Fields>)
+  | ({ role: 'config' } & ConfigDeclaration<Fields, unknown>)
+  | ({ role: 'utility' } & UtilityDeclaration<Fields>);
+
+export type DefinitionOf<Role extends Definition['role']> = Extract<Definition, { role: Role }>;
+
+export function defineAction<S extends Fields, Prepared = void>(node: ActionDeclaration<S, Prepared>): Definition {
+  return { role: 'action', ...node } as Definition;
+}
+
+export function defineFilter<S extends Fields>(node: FilterDeclaration<S>): Definition {
+  return { role: 'filter', ...node } as Definition;
+}
+
+export function defineTrigger<S extends Fields>(node: TriggerDeclaration<S>): Definition {
+  return { role: 'trigger', ...node } as Definition;
+}
+
+export function defineConfig<S extends Fields, Value>(node: ConfigDeclaration<S, Value>): Definition {
+  return { role: 'config', ...node } as Definition;
+}
+
+export function defineUtility<S extends Fields>(node: UtilityDeclaration<S>): Definition {
+  return { role: 'utility', ...node } as Definition;
+}

@@ -1,0 +1,46 @@
+import { within } from '../../runtime/base/async.js';
+import type { Job } from '../../runtime/jobs/job.js';
+import type { Kit } from './kit.js';
+import { wrapDeploys } from './red-internals.js';
+import { stalled } from './tracker.js';
+
+const DRAIN_MILLISECONDS = 10_000;
+
+/** A deploy starts no new flows, and lets the running ones finish first. The queues are not touched. */
+export function handleDeploys({ red, service, tracker }: Kit): void {
+  wrapDeploys(async (deploy) => {
+    const resume = service.journal.pause();
+    try {
+      await within(DRAIN_MILLISECONDS, service.journal.flowsFinished());
+      return await deploy();
+    } finally {
+      resume();
+    }
+  });
+
+  let resume: (() => void) | undefined = service.journal.pause();
+  red.events.on('flows:stopping', () => {
+    resume ??= service.journal.pause();
+    tracker.deploying = true;
+    service.setFlowsRunning(false);
+  });
+  red.events.on('flows:started', () => {
+    tracker.deploying = false;
+    resume?.();
+    resume = undefined;
+    service.setFlowsRunning(true);
+  });
+}
+
+/** Fails a job whose messages have stopped moving inside other packages' nodes, and names those nodes. */
+export function watchForStalls({ service, tracker }: Kit): void {
+  const lastMoves = new WeakMap<Job, { activity: number; at: number }>();
+  setInterval(() => {
+    for (const [job, nodes] of tracker.holders()) {
+      const seconds = service.workspace.limits.stallSeconds;
+      const last = lastMoves.get(job);
+      if (last?.activity !== job.activity) lastMoves.set(job, { activity: job.activity, at: performance.now() });
+      else if (performance.now() - last.at >= seconds * 1000) job.fail(stalled(nodes, seconds));
+    }
+  }, 1000).unref();
+}

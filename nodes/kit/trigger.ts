@@ -1,0 +1,76 @@
+import { overlay } from '../../runtime/base/variables.js';
+import type { Job } from '../../runtime/jobs/job.js';
+import type { Engine } from '../../runtime/render/engine.js';
+import type { TriggerStatus } from '../../runtime/sources/trigger.js';
+import type { DefinitionOf } from './define.js';
+import { runFlow } from './entry.js';
+import { wasRaised } from './failures.js';
+import { field, type Fields, type Settings } from './fields.js';
+import { runStage, type Stage } from './pipeline.js';
+import type { Message, NodeStatus } from './red.js';
+import type { Station } from './step.js';
+
+export const TRIGGER_SETTINGS = {
+  variables: field.variables({
+    title: 'Variables',
+    help: 'Names and defaults that each job starts with.',
+    advanced: true,
+  }),
+  concurrency: field.number({
+    title: 'Concurrency',
+    help: 'How many jobs may be in the flow at once. Their labels keep the order of arrival.',
+    default: 1,
+    min: 1,
+    max: 1000,
+    whole: true,
+    advanced: true,
+  }),
+  engine: field.config({
+    title: 'Engine',
+    help: "A pool of print engines for this trigger's jobs. Empty: the shared pool.",
+    configType: 'lw-engine',
+    advanced: true,
+  }),
+};
+
+function statusOf({ state, detail, jobs, failed }: TriggerStatus): NodeStatus {
+  const counts = `${jobs} job${jobs === 1 ? '' : 's'}${failed ? `, ${failed} failed` : ''}`;
+  if (state === 'running') return { fill: failed ? 'yellow' : 'green', shape: 'dot', text: counts };
+  return { fill: state === 'faulted' ? 'red' : 'grey', shape: 'ring', text: detail ?? state };
+}
+
+export function startTrigger(definition: DefinitionOf<'trigger'>, settings: Settings<Fields>, station: Station): void {
+  const { kit, node, context } = station;
+  const common = settings as Settings<typeof TRIGGER_SETTINGS>;
+  definition.check?.(settings);
+  const stage: Stage = { nests: false, work: (step) => definition.run?.(settings, step) };
+
+  const run = (job: Job): Promise<void> =>
+    runFlow(kit, job, (scope) => {
+      const msg: Message = {
+        _msgid: job.id,
+        payload: job.input.data,
+        variables: overlay(common.variables, job.input.variables ?? {}),
+        labelwire: scope.stamp,
+      };
+      job.onFailure((error) => {
+        if (!job.preview && !job.runsAgain && !wasRaised(error)) node.error(error, msg);
+      });
+      runStage(station, stage, scope, msg);
+    });
+
+  kit.tracker.adopt(node);
+  const trigger = kit.service.triggers.add({
+    name: node.name || node.id,
+    type: definition.type,
+    nodeId: node.id,
+    runner: {
+      concurrency: common.concurrency,
+      engine: common.engine ? context.config<Engine>(common.engine) : undefined,
+      run,
+    },
+    listen: (intake) => definition.listen(settings, intake, context),
+    onStatus: (status) => context.status(statusOf(status)),
+  });
+  context.onClose(() => trigger.remove());
+}

@@ -56,7 +56,9 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: [{ group: ['node-red', '@node-red/*'], message: 'Only runtime/host imports Node-RED.' }] },
+        {
+          patterns: [{ group: ['node-red', '@node-red/*'], message: 'Only runtime/host imports Node-RED.' }],
+        },
       ],
     },
   },

@@ -26,7 +26,8 @@ function resolver(settings: Settings<Fields>): (lookup: Lookup) => ResolvedSetti
   const varying: [string, Dynamic<unknown>][] = [];
   for (const [name, value] of Object.entries(settings)) {
     if (value instanceof Dynamic && value.names.length > 0) varying.push([name, value]);
-    fixed[name] = value instanceof Dynamic && value.names.length === 0 ? value.resolve(() => undefined) : value;
+    fixed[name] =
+      value instanceof Dynamic && value.names.length === 0 ? value.resolve(() => undefined) : value;
   }
   if (varying.length === 0) return () => fixed;
   return (lookup) => {
@@ -54,7 +55,11 @@ async function continuingPastErrors(work: Work, step: Step, { node }: Station): 
   await draft.keep();
 }
 
-export function actionWork(definition: DefinitionOf<'action'>, settings: Settings<Fields>, station: Station): Work {
+export function actionWork(
+  definition: DefinitionOf<'action'>,
+  settings: Settings<Fields>,
+  station: Station,
+): Work {
   const { condition, onError } = settings as Settings<typeof ACTION_SETTINGS>;
   const prepared = definition.prepare?.(settings);
   const resolve = resolver(settings);

@@ -9,13 +9,21 @@ import { TRIGGER_SETTINGS } from './trigger.js';
 /** Every node of the set. */
 export async function loadDefinitions(): Promise<Definition[]> {
   const folders = ['config', 'triggers', 'filters', 'actions'];
-  const loaded = await Promise.all(folders.map((name) => importFolder<Definition>(new URL(`../${name}/`, import.meta.url))));
+  const loaded = await Promise.all(
+    folders.map((name) => importFolder<Definition>(new URL(`../${name}/`, import.meta.url))),
+  );
   return loaded.flat();
 }
 
 /** A node's own settings, then those that every node of its role has. */
 export function fieldsOf(definition: Definition): Fields {
-  const common = { action: ACTION_SETTINGS, filter: FILTER_SETTINGS, trigger: TRIGGER_SETTINGS, config: {}, utility: {} };
+  const common = {
+    action: ACTION_SETTINGS,
+    filter: FILTER_SETTINGS,
+    trigger: TRIGGER_SETTINGS,
+    config: {},
+    utility: {},
+  };
   return { ...definition.settings, ...common[definition.role], ...definition.settings };
 }
 
@@ -27,14 +35,17 @@ export function settingsOf(
 ): Settings<Fields> {
   const version = isEmpty(config.version) ? 1 : Number(config.version);
   if (!(version >= 1 && version <= (definition.version ?? 1))) {
-    throw invalid(`The node has version ${String(config.version)}, which this Labelwire does not know. Update Labelwire.`);
+    throw invalid(
+      `The node has version ${String(config.version)}, which this Labelwire does not know. Update Labelwire.`,
+    );
   }
   const fields = fieldsOf(definition);
   const given: Record<string, unknown> = { ...config };
   for (const [name, { secret, title }] of Object.entries(fields)) {
     if (!secret) continue;
     // Ignoring it would leave a trigger open that its author believes has a password.
-    if (!isEmpty(config[name])) throw invalid(`${title} (${name}) is a credential. Move it into the node's "credentials".`);
+    if (!isEmpty(config[name]))
+      throw invalid(`${title} (${name}) is a credential. Move it into the node's "credentials".`);
     given[name] = credentials[name];
   }
   return parseSettings(fields, given);

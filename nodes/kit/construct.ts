@@ -14,7 +14,11 @@ import { startTrigger } from './trigger.js';
 const nests = (definition: Definition): boolean =>
   definition.role === 'filter' || (definition.role === 'action' && definition.nests === true);
 
-function startUtility(definition: DefinitionOf<'utility'>, settings: Settings<Fields>, station: Station): void {
+function startUtility(
+  definition: DefinitionOf<'utility'>,
+  settings: Settings<Fields>,
+  station: Station,
+): void {
   const { node, context, kit } = station;
   if (kit.service.serving) definition.start?.(settings, context);
   if (!definition.receive) return;
@@ -28,12 +32,18 @@ function startUtility(definition: DefinitionOf<'utility'>, settings: Settings<Fi
 
 function start(definition: Definition, config: NodeConfig, station: Station, onSuccess: () => void): void {
   if (definition.role !== 'config' && (config.x === undefined || config.y === undefined)) {
-    throw invalid('The node has no "x" and "y", so Node-RED takes it for a config node. Add both to the flow JSON.');
+    throw invalid(
+      'The node has no "x" and "y", so Node-RED takes it for a config node. Add both to the flow JSON.',
+    );
   }
   const settings = settingsOf(definition, config, station.node.credentials);
   switch (definition.role) {
     case 'action':
-      return serve(station, { nests: nests(definition), work: actionWork(definition, settings, station), onSuccess });
+      return serve(station, {
+        nests: nests(definition),
+        work: actionWork(definition, settings, station),
+        onSuccess,
+      });
     case 'filter':
       return serve(station, { nests: true, work: filterWork(definition, settings), onSuccess });
     case 'trigger':
@@ -53,7 +63,9 @@ function refuse(definition: Definition, station: Station, error: LabelwireError)
   if (definition.role === 'config') provideConfig(node, { error });
   if (definition.role === 'trigger') {
     const name = node.name || node.id;
-    context.onClose(kit.service.triggers.addBroken({ name, type: node.type, nodeId: node.id }, error.message));
+    context.onClose(
+      kit.service.triggers.addBroken({ name, type: node.type, nodeId: node.id }, error.message),
+    );
   }
   if (definition.role !== 'action' && definition.role !== 'filter') return;
   serve(station, {

@@ -24,7 +24,11 @@ export function createContext({ red, service }: Kit, node: RedNode): NodeContext
     statusTimer = undefined;
     if (!nextStatus || closed) return;
     const { text } = nextStatus;
-    node.status(text && text.length > LONGEST_STATUS ? { ...nextStatus, text: `${text.slice(0, LONGEST_STATUS)}…` } : nextStatus);
+    node.status(
+      text && text.length > LONGEST_STATUS
+        ? { ...nextStatus, text: `${text.slice(0, LONGEST_STATUS)}…` }
+        : nextStatus,
+    );
     nextStatus = undefined;
     statusTimer = setTimeout(showStatus, STATUS_EVERY_MILLISECONDS).unref();
   };
@@ -32,13 +36,18 @@ export function createContext({ red, service }: Kit, node: RedNode): NodeContext
   const foreignConfig = (id: string): RedNode => {
     const found = red.nodes.getNode(id);
     if (found) return found;
-    throw new LabelwireError('setting-invalid', `The config node ${id} is missing or disabled. Choose another.`);
+    throw new LabelwireError(
+      'setting-invalid',
+      `The config node ${id} is missing or disabled. Choose another.`,
+    );
   };
 
   node.on('close', (done) => {
     closed = true;
     const closing = closers.map(async (close) => close());
-    void Promise.all(closing.map((one) => one.catch((error) => node.warn(messageOf(error))))).then(() => done());
+    void Promise.all(closing.map((one) => one.catch((error) => node.warn(messageOf(error))))).then(() =>
+      done(),
+    );
   });
 
   return {

@@ -86,7 +86,9 @@ export type Definition =
 
 export type DefinitionOf<Role extends Definition['role']> = Extract<Definition, { role: Role }>;
 
-export function defineAction<S extends Fields, Prepared = void>(node: ActionDeclaration<S, Prepared>): Definition {
+export function defineAction<S extends Fields, Prepared = void>(
+  node: ActionDeclaration<S, Prepared>,
+): Definition {
   return { role: 'action', ...node } as Definition;
 }
 

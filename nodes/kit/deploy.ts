@@ -39,7 +39,8 @@ export function watchForStalls({ service, tracker }: Kit): void {
     for (const [job, nodes] of tracker.holders()) {
       const seconds = service.workspace.limits.stallSeconds;
       const last = lastMoves.get(job);
-      if (last?.activity !== job.activity) lastMoves.set(job, { activity: job.activity, at: performance.now() });
+      if (last?.activity !== job.activity)
+        lastMoves.set(job, { activity: job.activity, at: performance.now() });
       else if (performance.now() - last.at >= seconds * 1000) job.fail(stalled(nodes, seconds));
     }
   }, 1000).unref();

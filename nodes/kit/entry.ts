@@ -43,7 +43,10 @@ export async function runFlow(kit: Kit, job: Job, start: (scope: Scope) => void)
   await scope.settled;
 }
 
-export function listenForMessages(station: Station, run: (scope: Scope, msg: Message, done?: () => void) => void): void {
+export function listenForMessages(
+  station: Station,
+  run: (scope: Scope, msg: Message, done?: () => void) => void,
+): void {
   const { kit, context } = station;
   const detach = kit.service.journal.attach(laneOf(station), {
     concurrency: 1,
@@ -70,11 +73,14 @@ export async function enterFromOutside(station: Station, msg: Message, done: () 
   // The key is that of the message that began the first job, and would make this one look like its repeat.
   const key = parent ? undefined : msg.idempotencyKey;
   const input: Input = { ...inputOf(msg), live: { msg, done } satisfies Live, parent: parent?.job };
-  if (key !== undefined && key !== null && key !== '') input.identity = { source: laneOf(station), key: String(key) };
+  if (key !== undefined && key !== null && key !== '')
+    input.identity = { source: laneOf(station), key: String(key) };
   const trigger = parent?.trigger ?? (node.name || node.type);
   const receipt = await journal.accept({ lane: laneOf(station), trigger }, input);
   if (!receipt.repeat) return;
-  node.warn(`Passed over a repeat of the message with the idempotency key ${String(key)}: job ${receipt.id} has it.`);
+  node.warn(
+    `Passed over a repeat of the message with the idempotency key ${String(key)}: job ${receipt.id} has it.`,
+  );
   done();
 }
 
@@ -95,6 +101,11 @@ export function enterFromCatch(kit: Kit, msg: Message): Scope | undefined {
     scope.foreign = true;
     msg.labelwire = scope.stamp;
   });
-  flow.then(() => job.finish(), (error: unknown) => job.fail(toLabelwireError(error))).catch(ignore);
+  flow
+    .then(
+      () => job.finish(),
+      (error: unknown) => job.fail(toLabelwireError(error)),
+    )
+    .catch(ignore);
   return opened;
 }

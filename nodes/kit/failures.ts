@@ -17,7 +17,9 @@ export function markRaised(error: LabelwireError): LabelwireError {
 /** The error of another package's node, with the node and the record named. */
 export function foreignError(node: RedNode, error: unknown, scope: Scope): LabelwireError {
   const own = error instanceof LabelwireError;
-  const named = own ? toLabelwireError(error) : new LabelwireError('node-failed', `${describeNode(node)}: ${messageOf(error)}`);
+  const named = own
+    ? toLabelwireError(error)
+    : new LabelwireError('node-failed', `${describeNode(node)}: ${messageOf(error)}`);
   return markRaised(named.at(scope.record?.where));
 }
 
@@ -38,7 +40,9 @@ export class RecentFailures {
 
   includes({ job, scope = 0 }: Stamp): boolean {
     const entry = this.jobs.get(job);
-    return entry !== undefined && (entry.whole || entry.ranges.some(([from, to]) => scope >= from && scope <= to));
+    return (
+      entry !== undefined && (entry.whole || entry.ranges.some(([from, to]) => scope >= from && scope <= to))
+    );
   }
 
   /** True once for each job: a failed batch can have thousands of messages under way. */

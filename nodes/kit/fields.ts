@@ -59,13 +59,19 @@ export type ResolvedSettings<S extends Fields> = { [Name in keyof S]: Resolve<Va
 
 export type Options = Omit<FieldDescription, 'kind'> & { kind?: string };
 /** A setting with neither a default nor `required` can be undefined. */
-export type FieldOf<O, Value> = Field<O extends { default: unknown } | { required: true } ? Value : Value | undefined>;
+export type FieldOf<O, Value> = Field<
+  O extends { default: unknown } | { required: true } ? Value : Value | undefined
+>;
 
 export function invalid(message: string): LabelwireError {
   return new LabelwireError('setting-invalid', message);
 }
 
-function make<O extends Options, Value>(kind: string, options: O, parse: (raw: unknown) => Value): FieldOf<O, Value> {
+function make<O extends Options, Value>(
+  kind: string,
+  options: O,
+  parse: (raw: unknown) => Value,
+): FieldOf<O, Value> {
   return { kind, ...options, parse } as FieldOf<O, Value>;
 }
 
@@ -74,7 +80,10 @@ function parseText(raw: unknown): string {
   return String(raw);
 }
 
-export function parseNumber(raw: unknown, { min, max, whole }: Pick<Options, 'min' | 'max' | 'whole'>): number {
+export function parseNumber(
+  raw: unknown,
+  { min, max, whole }: Pick<Options, 'min' | 'max' | 'whole'>,
+): number {
   const text = parseText(raw).trim();
   const value = /^[-+]?(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : NaN;
   if (Number.isNaN(value) || (whole && !Number.isInteger(value))) {
@@ -152,8 +161,11 @@ export function parseSettings<S extends Fields>(fields: S, config: Record<string
     }
   }
   for (const [name, field] of entries) {
-    const shown = Object.entries(field.showWhen ?? {}).every(([other, values]) => values.includes(settings[other]));
-    if (field.required && shown && settings[name] === undefined) throw invalid(`${field.title} (${name}) must be set.`);
+    const shown = Object.entries(field.showWhen ?? {}).every(([other, values]) =>
+      values.includes(settings[other]),
+    );
+    if (field.required && shown && settings[name] === undefined)
+      throw invalid(`${field.title} (${name}) must be set.`);
   }
   return settings as Settings<S>;
 }
@@ -171,7 +183,8 @@ export const field = {
   number: <const O extends Options>(options: O): FieldOf<O, number> =>
     make('number', options, (raw) => parseNumber(raw, options)),
 
-  boolean: <const O extends Options>(options: O): FieldOf<O, boolean> => make('boolean', options, parseBoolean),
+  boolean: <const O extends Options>(options: O): FieldOf<O, boolean> =>
+    make('boolean', options, parseBoolean),
 
   /** `choices` maps each value to its wording in the dialog. */
   choice: <const O extends Options & { choices: Record<string, string> }>(
@@ -203,8 +216,10 @@ export const field = {
     make('variables', { default: {}, ...options }, parseVariables) as Field<Values>,
 
   /** Anything that JSON can hold, checked by `parse`. */
-  structure: <const O extends Options, Value>(options: O, parse: (value: unknown) => Value): FieldOf<O, Value> =>
-    make('structure', options, (raw) => parse(parseStructure(raw))),
+  structure: <const O extends Options, Value>(
+    options: O,
+    parse: (value: unknown) => Value,
+  ): FieldOf<O, Value> => make('structure', options, (raw) => parse(parseStructure(raw))),
 
   /** The id of a config node, for `node.config(id)`. */
   config: <const O extends Options & { configType: string }>(options: O): FieldOf<O, string> =>

@@ -18,7 +18,13 @@ export interface Stage {
 }
 
 /** Runs the work for one message of a running job, then sends the message on. */
-export function runStage(station: Station, stage: Stage, scope: Scope, msg: Message, done?: () => void): void {
+export function runStage(
+  station: Station,
+  stage: Stage,
+  scope: Scope,
+  msg: Message,
+  done?: () => void,
+): void {
   const { tracker } = station.kit;
   const ticket = tracker.take(scope, station.node, msg);
   let step: Step | undefined;
@@ -56,7 +62,8 @@ export function runStage(station: Station, stage: Stage, scope: Scope, msg: Mess
 
 export function serve(station: Station, stage: Stage): void {
   const { node, kit } = station;
-  const run = (scope: Scope, msg: Message, done?: () => void): void => runStage(station, stage, scope, msg, done);
+  const run = (scope: Scope, msg: Message, done?: () => void): void =>
+    runStage(station, stage, scope, msg, done);
   kit.tracker.adopt(node);
   listenForMessages(station, run);
   node.on('input', (msg, _send, done) => {

@@ -99,7 +99,10 @@ export class Step {
   /** Sends on inside, waits for all that follows, and takes back the variables that were changed there. */
   async inside(changes: Partial<Message> = {}): Promise<void> {
     const before = this.variables.values;
-    const inner = this.open({ ...this.msg, ...changes, variables: { ...before } }, { output: this.output, collects: true });
+    const inner = this.open(
+      { ...this.msg, ...changes, variables: { ...before } },
+      { output: this.output, collects: true },
+    );
     await inner.settled;
     this.takeBack(inner.ends!.keys());
   }
@@ -125,7 +128,8 @@ export class Step {
   private runRecord(record: DataRecord, position: RecordPosition, output: Output): Promise<void> {
     if (record.problem) throw record.problem.at(record.where);
     const variables = overlay(this.variables.values, record.fields);
-    return this.open({ ...this.msg, payload: record.fields, variables }, { output, record: position }).settled;
+    return this.open({ ...this.msg, payload: record.fields, variables }, { output, record: position })
+      .settled;
   }
 
   private async runSkippable(record: DataRecord, position: RecordPosition): Promise<void> {
@@ -137,7 +141,8 @@ export class Step {
       if (this.scope.ended) throw error;
       this.job.failedAt = undefined;
       const { message } = toLabelwireError(error).at(record.where);
-      if (this.job.warn(`Skipped ${message}`) && !this.job.preview) this.station.node.warn(`Skipped ${message}`);
+      if (this.job.warn(`Skipped ${message}`) && !this.job.preview)
+        this.station.node.warn(`Skipped ${message}`);
       return;
     }
     await draft.keep();
@@ -145,7 +150,8 @@ export class Step {
 
   private open(msg: Message, options: ScopeOptions): Scope {
     const { nesting } = this.workspace.limits;
-    if (this.scope.ended) throw this.job.failure ?? new LabelwireError('flow-stopped', 'The flow has stopped.');
+    if (this.scope.ended)
+      throw this.job.failure ?? new LabelwireError('flow-stopped', 'The flow has stopped.');
     if (this.scope.depth >= nesting) {
       throw new LabelwireError(
         'limit-nesting',

@@ -64,7 +64,8 @@ export class Tracker {
     for (const ticket of [...this.tickets.all()]) {
       const { scope, node } = ticket;
       if (scope.ended) this.tickets.release(ticket);
-      else if (this.kinds.get(node) !== 'own') holders.set(scope.job, (holders.get(scope.job) ?? new Set()).add(node));
+      else if (this.kinds.get(node) !== 'own')
+        holders.set(scope.job, (holders.get(scope.job) ?? new Set()).add(node));
     }
     return holders;
   }
@@ -155,7 +156,9 @@ export class Tracker {
     const stamp = msg.labelwire!;
     if (!stamp.preview && !this.failures.includes(stamp)) return true;
     if (node.type !== 'catch' && this.failures.shouldWarn(stamp)) {
-      node.warn(`Dropped a message of job ${stamp.job}, which ${stamp.preview ? 'was a preview' : 'failed'}.`);
+      node.warn(
+        `Dropped a message of job ${stamp.job}, which ${stamp.preview ? 'was a preview' : 'failed'}.`,
+      );
     }
     return false;
   }
@@ -173,7 +176,11 @@ export class Tracker {
   /** The last node of a branch can return a copy of its message, and no hook would see it. */
   private sentNowhere(node: RedNode, sent: Parameters<Send>[0]): void {
     for (const msg of [sent].flat(2)) {
-      const ends = msg && typeof msg === 'object' && node.type !== 'link out' && (Scope.of(msg) ?? this.heldScope(node, msg))?.ends;
+      const ends =
+        msg &&
+        typeof msg === 'object' &&
+        node.type !== 'link out' &&
+        (Scope.of(msg) ?? this.heldScope(node, msg))?.ends;
       if (!ends) continue;
       this.passedOn(ends, node);
       ends.set(msg, node);
@@ -182,7 +189,8 @@ export class Tracker {
 
   private postReceive(): void {
     const ticket = this.receiving.pop();
-    if (ticket && (this.kinds.get(ticket.node) !== 'foreign' || !takesDone(ticket.node))) this.tickets.release(ticket);
+    if (ticket && (this.kinds.get(ticket.node) !== 'foreign' || !takesDone(ticket.node)))
+      this.tickets.release(ticket);
   }
 
   private onComplete({ msg, error, node: { node } }: CompleteEvent): void {

@@ -39,7 +39,11 @@ function statusOf({ state, detail, jobs, failed }: TriggerStatus): NodeStatus {
   return { fill: state === 'faulted' ? 'red' : 'grey', shape: 'ring', text: detail ?? state };
 }
 
-export function startTrigger(definition: DefinitionOf<'trigger'>, settings: Settings<Fields>, station: Station): void {
+export function startTrigger(
+  definition: DefinitionOf<'trigger'>,
+  settings: Settings<Fields>,
+  station: Station,
+): void {
   const { kit, node, context } = station;
   const common = settings as Settings<typeof TRIGGER_SETTINGS>;
   definition.check?.(settings);

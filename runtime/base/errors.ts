@@ -38,7 +38,9 @@ export function messageOf(error: unknown): string {
 }
 
 export function toLabelwireError(error: unknown, code = 'internal'): LabelwireError {
-  return error instanceof LabelwireError ? error : new LabelwireError(code, messageOf(error), { cause: error });
+  return error instanceof LabelwireError
+    ? error
+    : new LabelwireError(code, messageOf(error), { cause: error });
 }
 
 export function reportOf(error: unknown): ErrorReport {

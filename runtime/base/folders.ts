@@ -7,7 +7,9 @@ import { fold } from './names.js';
 export const foldersSchema = z
   .union([z.array(z.string()), z.record(z.string(), z.string())])
   .default([])
-  .describe('Further folders that flows and data may use: a list, or Windows path prefixes mapped to folders.');
+  .describe(
+    'Further folders that flows and data may use: a list, or Windows path prefixes mapped to folders.',
+  );
 
 const WINDOWS_PATH = /^([a-z]:|\\\\)/i;
 
@@ -61,14 +63,16 @@ export class Folders {
   /** A relative path starts in `base`, a folder of the workspace. */
   forReading(path: string, base = '.'): string {
     const real = this.locate(path, base);
-    if (this.isPrivate(real) || !this.isAllowed(real, this.workspace)) throw this.refusal(path, 'the workspace');
+    if (this.isPrivate(real) || !this.isAllowed(real, this.workspace))
+      throw this.refusal(path, 'the workspace');
     return real;
   }
 
   /** A relative path starts in `out/`, whether or not it says so itself. */
   forWriting(path: string): string {
     const real = this.locate(path, /^(\.[\\/])?out[\\/]/.test(path) ? '.' : 'out');
-    if (this.isPrivate(real) || !this.isAllowed(real, join(this.workspace, 'out'))) throw this.refusal(path, 'out/');
+    if (this.isPrivate(real) || !this.isAllowed(real, join(this.workspace, 'out')))
+      throw this.refusal(path, 'out/');
     return real;
   }
 
@@ -78,7 +82,8 @@ export class Folders {
     }
     const slashed = withSlashes(path);
     for (const [prefix, folder] of this.prefixes) {
-      if (fold(`${slashed}/`).startsWith(fold(prefix))) return realPath(join(folder, slashed.slice(prefix.length)));
+      if (fold(`${slashed}/`).startsWith(fold(prefix)))
+        return realPath(join(folder, slashed.slice(prefix.length)));
     }
     if (process.platform !== 'win32' && WINDOWS_PATH.test(path)) {
       throw new LabelwireError(

@@ -53,7 +53,8 @@ export function compileTemplate(source: string): Template {
       let result = '';
       for (const part of parts) {
         if ('text' in part) result += part.text;
-        else result += escape ? escape(requireVariable(part.name, lookup)) : requireVariable(part.name, lookup);
+        else
+          result += escape ? escape(requireVariable(part.name, lookup)) : requireVariable(part.name, lookup);
       }
       return result;
     },

@@ -16,7 +16,8 @@ const recentShapes: Shape[] = [];
 
 function shapeOf(names: string[]): Shape {
   for (const shape of recentShapes) {
-    if (shape.names.length === names.length && shape.names.every((name, i) => name === names[i])) return shape;
+    if (shape.names.length === names.length && shape.names.every((name, i) => name === names[i]))
+      return shape;
   }
   const byFoldedName = new Map<string, string>();
   for (const name of names) {
@@ -93,7 +94,12 @@ export class Variables {
         return;
       }
       // Plain assignment would pass over the name `__proto__`.
-      Object.defineProperty(this.values, name, { value, enumerable: true, writable: true, configurable: true });
+      Object.defineProperty(this.values, name, {
+        value,
+        enumerable: true,
+        writable: true,
+        configurable: true,
+      });
     }
     this.shape = shapeOf(Object.keys(this.values));
   }

@@ -1,0 +1,47 @@
+import { z } from 'zod';
+
+const text = z.string().min(1);
+
+export const dataSourceSchema = z
+  .strictObject({
+    file: text
+      .optional()
+      .describe('A CSV or Excel file with a header row. A relative path starts in labels/.'),
+    sheet: text.optional().describe('The sheet of an Excel file. The first where absent.'),
+    url: text
+      .optional()
+      .describe(
+        'A database: `postgres://`, `mysql://`, `mssql://` or `sqlite:file`. `${NAME}` is an environment variable.',
+      ),
+    user: text.optional().describe('The database user, or `${NAME}` for an environment variable.'),
+    password: z
+      .string()
+      .regex(/^\$\{\w+\}$/, 'must name an environment variable, as in "${ERP_PASSWORD}"')
+      .optional()
+      .describe('The environment variable that holds the password, written `${NAME}`.'),
+    table: text.optional().describe("The database's table or view."),
+    query: text.optional().describe('A SELECT statement instead of `table`. `:Name` stands for a variable.'),
+    key: z
+      .union([text, z.record(text, text)])
+      .optional()
+      .describe(
+        'Takes only the records whose column holds the value of the variable of that name, or `{ "column": "Variable" }`.',
+      ),
+    cacheSeconds: z
+      .number()
+      .nonnegative()
+      .optional()
+      .describe("How long a database's answer is used again. 0 where absent: each print asks."),
+  })
+  .superRefine((source, context) => {
+    const fault = (message: string): void => context.addIssue({ code: 'custom', message });
+    const misplaced = source.file ? (['user', 'password', 'table', 'query'] as const) : (['sheet'] as const);
+    if (!source.file === !source.url) return fault('needs either "file" or "url"');
+    if (source.url && !source.table === !source.query) fault('needs either "table" or "query"');
+    for (const key of misplaced) {
+      if (source[key]) fault(`"${key}" cannot be used together with "${source.file ? 'file' : 'url'}"`);
+    }
+  })
+  .describe("A table whose records fill the label's variables.");
+
+export type DataSourceSettings = z.infer<typeof dataSourceSchema>;

@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import { fold } from '../base/names.js';
+
+const value = z.union([z.string(), z.number()]);
+const SOURCES = ['formula', 'counter', 'date'] as const;
+
+function isPattern(source: string): boolean {
+  try {
+    new RegExp(source);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+const variableSchema = z
+  .strictObject({
+    description: z.string().optional().describe('What the variable holds, for people who fill it in.'),
+    default: value.optional().describe('The value where the data gives none. Without one, it must be given.'),
+    sample: value.optional().describe('A value for previews, checks and the designer. It is never printed.'),
+    maxLength: z.int().positive().optional().describe('The most characters. A longer value is an error.'),
+    pattern: z
+      .string()
+      .refine(isPattern, 'is not a regular expression')
+      .optional()
+      .describe('A regular expression that the whole value must match.'),
+    step: z
+      .int()
+      .optional()
+      .describe('Counts on from the value by this much, label by label, keeping its width and prefix.'),
+    repeat: z
+      .int()
+      .positive()
+      .optional()
+      .describe('How many labels get each number of `step` or `counter`. 1 where absent.'),
+    formula: z.string().min(1).optional().describe('A VBScript expression over the other variables.'),
+    quantity: z.boolean().optional().describe('This variable says how many labels the quantity VARIABLE is.'),
+    counter: z.string().min(1).optional().describe('The name of a stored counter in labelwire.json.'),
+    date: z
+      .string()
+      .min(1)
+      .optional()
+      .describe('Makes it a date in this format, such as `dd.MM.yyyy` or `yyMMdd`.'),
+    from: z
+      .string()
+      .min(1)
+      .optional()
+      .describe('The date to start from, such as `[PackedOn]`. The moment of printing where absent.'),
+    fromFormat: z
+      .string()
+      .min(1)
+      .optional()
+      .describe('How `from` is written, where it is neither ISO 8601 nor an HL7 time stamp.'),
+    offset: z
+      .union([z.string().min(1), z.int()])
+      .optional()
+      .describe(
+        'Added to the date: `90 days`, `1 year -1 day`, `[ShelfLife] months`. A bare number is days.',
+      ),
+    column: z
+      .string()
+      .min(1)
+      .optional()
+      .describe("The data source's column that fills it, where that has another name."),
+  })
+  .superRefine((variable, context) => {
+    const fault = (key: string, message: string): void =>
+      context.addIssue({ code: 'custom', path: [key], message });
+    const [source, second] = SOURCES.filter((key) => variable[key] !== undefined);
+    if (second) fault(second, `cannot be used together with "${source}"`);
+    for (const key of ['default', 'step'] as const) {
+      if (source && variable[key] !== undefined) fault(key, `cannot be used together with "${source}"`);
+    }
+    for (const key of ['from', 'fromFormat', 'offset'] as const) {
+      if (variable[key] !== undefined && !variable.date) fault(key, 'needs "date", the format of the date');
+    }
+  });
+
+export const variablesSchema = z
+  .record(z.string(), variableSchema)
+  .superRefine((variables, context) => {
+    const seen = new Map<string, string>();
+    let quantity: string | undefined;
+    for (const [name, variable] of Object.entries(variables)) {
+      const fault = (message: string): void => context.addIssue({ code: 'custom', path: [name], message });
+      const twin = seen.get(fold(name));
+      if (name.trim() === '') fault('a variable needs a name');
+      if (twin !== undefined) fault(`differs from "${twin}" only in case`);
+      if (variable.quantity && quantity) fault(`cannot set the quantity, as "${quantity}" does`);
+      if (variable.quantity) quantity ??= name;
+      seen.set(fold(name), name);
+    }
+  })
+  .default({})
+  .describe("The label's variables, by name. Names ignore case.");
+
+export type VariableSettings = z.infer<typeof variableSchema>;

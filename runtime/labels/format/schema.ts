@@ -1,0 +1,198 @@
+import { z } from 'zod';
+import { LabelwireError, messageOf, quote, toLabelwireError } from '../../base/errors.js';
+import { checkShape, parseJson } from '../../base/json-file.js';
+import { didYouMean, fold } from '../../base/names.js';
+import { compileTemplate, type Template } from '../../base/template.js';
+import { compileExpression } from '../../script/expression.js';
+import { dataSourceSchema } from '../data/schema.js';
+import { variablesSchema } from '../variables-schema.js';
+import { elementSchema, rotationSchema, type Element } from './elements.js';
+
+const length = z.number().positive();
+const distance = z.number().min(0);
+
+const sheet = z.strictObject({
+  width: length.describe('The width of the sheet.'),
+  height: length.describe('The height of the sheet.'),
+  columns: z.int().min(1).max(100).describe('Labels side by side.'),
+  rows: z.int().min(1).max(200).describe('Labels under each other.'),
+  left: distance
+    .optional()
+    .describe('From the left edge to the first column. Left out: the labels are centred.'),
+  top: distance.optional().describe('From the top edge to the first row. Left out: the labels are centred.'),
+  gapX: distance.default(0).describe('Between columns.'),
+  gapY: distance.default(0).describe('Between rows.'),
+});
+
+const roll = z.strictObject({
+  across: z.int().min(1).max(100).describe('Labels side by side.'),
+  gap: distance.default(0).describe('Between them.'),
+  left: distance.default(0).describe('From the left edge of the print to the first label.'),
+});
+
+const endless = z.strictObject({
+  minHeight: distance.default(0).describe('The shortest label.'),
+  margin: distance.optional().describe('The room after the last element. Left out: 2 mm.'),
+});
+
+const print = z.strictObject({
+  speed: length.optional().describe('In inches a second.'),
+  darkness: z
+    .number()
+    .min(0)
+    .max(30)
+    .optional()
+    .describe("On the printer's own scale: 0 to 30 in ZPL, 0 to 15 in EPL and TSPL."),
+  offsetX: z.number().optional().describe('Moves the print to the right, in the unit of the label.'),
+  offsetY: z.number().optional().describe('Moves the print down, in the unit of the label.'),
+  tray: z.string().optional().describe('The paper tray of an office printer.'),
+  cut: z
+    .union([z.int().min(1), z.literal('job')])
+    .optional()
+    .describe('Cuts after this many labels, or after the job.'),
+});
+
+export const labelFileSchema = z.strictObject({
+  $schema: z.string().optional().describe('The JSON Schema, for editors.'),
+  format: z.literal(1).default(1).describe('The version of the label file format.'),
+  description: z.string().optional().describe('What the label is for.'),
+  unit: z.enum(['mm', 'in']).default('mm').describe('The unit of all lengths. Type sizes are in points.'),
+  width: length.describe('The width of one label.'),
+  height: length.describe('The height of one label; on an endless roll, the most that it may be.'),
+  rotation: rotationSchema.describe('Turns the whole label on its stock, in degrees clockwise.'),
+  printer: z.string().optional().describe('The printer to use where the print names none.'),
+  residentFont: z
+    .boolean()
+    .default(true)
+    .describe(
+      "Whether the printer's own font may stand in for the default font. Otherwise text is sent as graphics.",
+    ),
+  sheet: sheet.optional().describe('Lays the labels out on sheets, in PDF.'),
+  roll: roll.optional().describe('A roll with several labels across.'),
+  endless: endless.optional().describe('An endless roll: the length of each label follows its content.'),
+  print: print.optional().describe('Print settings, for where the print itself sets none.'),
+  variables: variablesSchema.optional().default({}),
+  dataSource: dataSourceSchema.optional(),
+  elements: z.array(elementSchema).describe('What the label shows, drawn in this order.'),
+});
+
+export type LabelFile = z.infer<typeof labelFileSchema>;
+
+/** An element as messages name it: `text "Address"`, or `element 3 (barcode)`. */
+export function elementTitle(element: Element, index: number): string {
+  return element.name ? `${element.type} ${quote(element.name)}` : `element ${index + 1} (${element.type})`;
+}
+
+function templatesOf(element: Element): string[] {
+  switch (element.type) {
+    case 'text':
+      return [element.value, element.emphasize ?? [], element.emphasizeExcept ?? []].flat();
+    case 'table':
+      return [...element.rows.flatMap((row) => ('cells' in row ? row.cells : row)), element.value ?? ''];
+    case 'image':
+      return [element.path ?? ''];
+    default:
+      return 'value' in element ? [element.value] : [];
+  }
+}
+
+/** A blank condition is none. */
+export function compileCondition(
+  source: string | undefined,
+): ReturnType<typeof compileExpression> | undefined {
+  return source?.trim() ? compileExpression(source) : undefined;
+}
+
+function conditionNames(element: Element): string[] {
+  const rows = element.type === 'table' ? element.rows : [];
+  return [element.condition, ...rows.map((row) => ('cells' in row ? row.condition : undefined))].flatMap(
+    (source) => compileCondition(source)?.names ?? [],
+  );
+}
+
+/** The variables whose values an element shows. */
+export function shownNames(element: Element): string[] {
+  return distinct(templatesOf(element).flatMap((source) => compileTemplate(source).names));
+}
+
+/** The variables that an element shows or tests. */
+export function elementNames(element: Element): string[] {
+  return distinct([...shownNames(element), ...conditionNames(element)]);
+}
+
+function distinct(names: string[]): string[] {
+  const seen = new Set<string>();
+  return names.filter((name) => !seen.has(fold(name)) && seen.add(fold(name)));
+}
+
+/** Every variable that elements and conditions refer to, once each, as first written. */
+export function referencedNames(file: LabelFile): string[] {
+  return distinct(file.elements.flatMap(elementNames));
+}
+
+export interface PictureReference {
+  /** The element, as messages name it. */
+  element: string;
+  /** Expanded, it is the asset's `reference`. */
+  path: Template;
+  condition?: ReturnType<typeof compileExpression>;
+}
+
+export function pictureReferences(file: LabelFile): PictureReference[] {
+  return file.elements.flatMap((element, index) =>
+    element.type === 'image' && element.path !== undefined
+      ? [
+          {
+            element: elementTitle(element, index),
+            path: compileTemplate(element.path),
+            condition: compileCondition(element.condition),
+          },
+        ]
+      : [],
+  );
+}
+
+function checkElement(element: Element, earlier: Element[]): void {
+  const names = earlier.flatMap(({ name }) => name ?? []);
+  const isEarlier = (name: string): boolean => names.some((other) => fold(other) === fold(name));
+  if (element.name && isEarlier(element.name)) throw new Error('An earlier element has the same name.');
+  if (element.type !== 'rfid' && element.below !== undefined && !isEarlier(element.below)) {
+    throw new Error(
+      `It is below ${quote(element.below)}, but no earlier element has that name.${didYouMean(element.below, names)}`,
+    );
+  }
+  if (element.type === 'table') {
+    const long = element.rows.findIndex(
+      (row) => ('cells' in row ? row.cells : row).length > element.columns.length,
+    );
+    if (long >= 0) throw new Error(`Row ${long + 1} has more cells than the table has columns.`);
+  }
+  if (element.type === 'line' && !element.width && !element.height)
+    throw new Error('Give it a width or a height.');
+  conditionNames(element);
+}
+
+/** `name` is the file as messages call it. */
+export function parseLabelFile(source: string, name: string): LabelFile {
+  const json = parseJson(source, name, 'label-invalid');
+  const format = (json as { format?: unknown } | null)?.format;
+  if (typeof format === 'number' && format > 1) {
+    throw new LabelwireError('label-invalid', `${name} has format ${format}, which needs a newer Labelwire.`);
+  }
+  const file = checkShape(json, labelFileSchema, name, 'label-invalid');
+  if (file.endless && (file.sheet || file.rotation % 180 !== 0)) {
+    throw new LabelwireError(
+      'label-invalid',
+      `${name}: an endless label cannot be on a sheet or turned sideways.`,
+    );
+  }
+  file.elements.forEach((element, index) => {
+    try {
+      checkElement(element, file.elements.slice(0, index));
+    } catch (error) {
+      const { code } = toLabelwireError(error, 'label-invalid');
+      throw new LabelwireError(code, `${name}, ${elementTitle(element, index)}: ${messageOf(error)}`);
+    }
+  });
+  return file;
+}

@@ -1,0 +1,57 @@
+import type { LabelVersion } from '../labels/model.js';
+import type { PrintSettings, Target } from './task.js';
+
+/** What decides the size of a chunk. Read without the schema: a label that is wrong fails when it is rendered. */
+interface Outline {
+  residentFont?: boolean;
+  sheet?: { rows: number; columns: number };
+  roll?: { across: number };
+  elements?: { type: string; symbology?: string; font?: string; emphasize?: unknown }[];
+}
+
+// A chunk of PDF is one document, and an office printer takes a pause between two.
+const PDF_LABELS = 2000;
+const PLAIN_LABELS = 2000;
+const DRAWN_LABELS = 50;
+const DRAWN_SYMBOLOGIES = /^(pdf417|aztec|maxicode|gs1-qr|gs1-databar)$/;
+
+const outlines = new WeakMap<LabelVersion, Outline>();
+
+function outlineOf(label: LabelVersion): Outline {
+  let outline = outlines.get(label);
+  if (!outline)
+    outlines.set(label, (outline = label.kind === 'label' ? (JSON.parse(label.source) as Outline) : {}));
+  return outline;
+}
+
+function usualSize(label: LabelVersion, { language, dpi }: Target): number {
+  if (label.kind === 'raw') return language === 'pdf' ? 200 : 10;
+  if (label.kind === 'zpl') return language === 'zpl' ? PLAIN_LABELS : 5;
+  if (language === 'pdf') return PDF_LABELS;
+  const { residentFont = true, elements = [] } = outlineOf(label);
+  const drawn = elements.some(
+    ({ type, symbology = '', font, emphasize }) =>
+      type === 'image' || font || emphasize || DRAWN_SYMBOLOGIES.test(symbology),
+  );
+  if (language === 'zpl' && residentFont && !drawn)
+    return Math.ceil((PLAIN_LABELS * 8) / Math.max(8, elements.length));
+  return Math.ceil(DRAWN_LABELS * (language === 'png' ? 1 : 3) * Math.min(1, (203 / dpi) ** 2));
+}
+
+/**
+ * How many physical labels the next chunk should hold, after `before` labels of the same stream:
+ * some tens of milliseconds of work, ending on a full sheet or row.
+ */
+export function labelsPerChunk(
+  label: LabelVersion,
+  target: Target,
+  settings: PrintSettings,
+  before: number,
+): number {
+  const { sheet, roll } = outlineOf(label);
+  const size = usualSize(label, target);
+  const onSheets = sheet && target.language === 'pdf';
+  const places = onSheets ? sheet.rows * sheet.columns : target.language === 'png' ? 1 : (roll?.across ?? 1);
+  const taken = ((settings.skip ?? 0) + before) % places;
+  return Math.ceil((size + taken) / places) * places - taken;
+}

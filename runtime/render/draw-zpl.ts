@@ -1,0 +1,35 @@
+import { LabelwireError, messageOf } from '../base/errors.js';
+
+/** In millimetres. */
+interface Size {
+  width: number;
+  height?: number;
+}
+
+const USUAL_SIZE = { width: 101.6, height: 152.4 };
+const MOST_DOTS = 16000;
+
+function dotsSetBy(command: RegExp, zpl: string): number | undefined {
+  const dots = Number(command.exec(zpl)?.[1]);
+  return dots > 0 ? Math.min(dots, MOST_DOTS) : undefined;
+}
+
+/** A PNG of the first format in `zpl`, as large as its ^PW and ^LL say, or else as `media`, or else 4 × 6 in. */
+export async function drawZpl(zpl: string | Uint8Array, dpi = 203, media?: Size): Promise<Buffer> {
+  const code = typeof zpl === 'string' ? zpl : new TextDecoder().decode(zpl);
+  const dotsPerMillimetre = Math.round(dpi / 25.4);
+  const dots = (millimetres: number): number => Math.round((millimetres * dpi) / 25.4);
+  const width = dotsSetBy(/\^PW(\d+)/i, code) ?? dots(media?.width ?? USUAL_SIZE.width);
+  const height = dotsSetBy(/\^LL(\d+)/i, code) ?? dots(media?.height ?? USUAL_SIZE.height);
+  const { zplToBase64Async } = await import('zpl-renderer-js');
+  // The library rounds dots up, so stay just under each whole number.
+  const millimetres = (count: number): number => (count - 0.01) / dotsPerMillimetre;
+  try {
+    return Buffer.from(
+      await zplToBase64Async(code, millimetres(width), millimetres(height), dotsPerMillimetre),
+      'base64',
+    );
+  } catch (error) {
+    throw new LabelwireError('zpl-undrawable', `The ZPL cannot be drawn: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,4 @@
+import { render } from './render.js';
+
+/** What each thread of an engine runs. */
+export default render;

@@ -1,0 +1,37 @@
+import { compileTemplate } from '../../runtime/base/template.js';
+import type { Lookup } from '../../runtime/base/variables.js';
+import { compileExpression } from '../../runtime/script/expression.js';
+import { defineAction } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+
+export default defineAction({
+  type: 'lw-set-variable',
+  title: 'set variable',
+  summary: 'Sets a variable to a text or to the result of a formula.',
+  details:
+    'A text may hold `[Name]`. A formula is a VBScript expression, such as `RoundHalfUp(Weight * Price, 2)` ' +
+    'or `FormatDate(Date + 30, "yymmdd")`. A name that is not set is an error in both.',
+  icon: 'pencil',
+  captionFrom: 'variable',
+  settings: {
+    variable: field.text({
+      kind: 'variable',
+      title: 'Variable',
+      help: 'The name of the variable to set.',
+      required: true,
+    }),
+    valueType: field.choice({
+      title: 'Value is',
+      help: 'How the value is read.',
+      choices: { text: 'Text with [Name]', formula: 'A formula' },
+      default: 'text',
+    }),
+    value: field.text({ title: 'Value', help: 'The text or the formula.', default: '', template: true }),
+  },
+  sets: ({ variable }) => [variable],
+  prepare: ({ value, valueType }): ((lookup: Lookup) => string) =>
+    valueType === 'formula' ? compileExpression(value).text : compileTemplate(value).expand,
+  run({ variable }, step, valueOf) {
+    step.variables.set(variable, valueOf(step.lookup));
+  },
+});

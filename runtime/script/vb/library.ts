@@ -1,0 +1,52 @@
+import type { Builtin, Builtins } from './functions/builtin.js';
+import { DATE_FUNCTIONS } from './functions/dates.js';
+import { DECIMAL_FUNCTIONS } from './functions/decimal.js';
+import { NUMBER_FUNCTIONS } from './functions/numbers.js';
+import { TEXT_FUNCTIONS } from './functions/text.js';
+import { TYPE_FUNCTIONS, VAR_TYPES } from './functions/types.js';
+import type { Value } from './values.js';
+
+export const FUNCTIONS_BY_NAME: Builtins = {
+  ...TEXT_FUNCTIONS,
+  ...NUMBER_FUNCTIONS,
+  ...DECIMAL_FUNCTIONS,
+  ...DATE_FUNCTIONS,
+  ...TYPE_FUNCTIONS,
+};
+
+export const FUNCTIONS = new Map(
+  Object.entries(FUNCTIONS_BY_NAME).map(([name, builtin]) => [name.toLowerCase(), builtin]),
+);
+
+const numbered = (names: string): [string, number][] =>
+  names.split(' ').map((name, number) => [name, number]);
+
+export const CONSTANTS = new Map<string, Value>(
+  [
+    ...Object.entries({
+      Cr: '\r',
+      Lf: '\n',
+      CrLf: '\r\n',
+      NewLine: '\r\n',
+      Tab: '\t',
+      Back: '\b',
+      FormFeed: '\f',
+      VerticalTab: '\v',
+      NullChar: '\0',
+      NullString: '',
+    }),
+    ...Object.entries({ True: -1, False: 0, UseDefault: -2, ObjectError: -2147221504 }),
+    ...Object.entries(VAR_TYPES),
+    ...numbered('BinaryCompare TextCompare'),
+    ...numbered('UseSystemDayOfWeek Sunday Monday Tuesday Wednesday Thursday Friday Saturday'),
+    ...numbered('UseSystem FirstJan1 FirstFourDays FirstFullWeek'),
+    ...numbered('GeneralDate LongDate ShortDate LongTime ShortTime'),
+  ].map(([name, value]) => [`vb${name.toLowerCase()}`, value]),
+);
+
+/** What is wrong with calling the function with so many arguments, if anything. */
+export function arityProblem(name: string, [least, most]: Builtin, count: number): string | undefined {
+  if (count >= least && count <= most) return undefined;
+  const wanted = least === most ? least : `${least} to ${most}`;
+  return `${name} takes ${wanted} argument${most === 1 ? '' : 's'}, and is given ${count}`;
+}

@@ -1,5 +1,16 @@
 import type { MaybePromise } from '../base/async.js';
-import type { Lookup } from '../base/variables.js';
+import type { Folders } from '../base/folders.js';
+import type { Limits } from '../base/limits.js';
+import type { Lookup, Values } from '../base/variables.js';
+import type { VariableSettings } from './variables-schema.js';
+
+/** The workspace's settings that labels depend on. They can change while a label is open. */
+export interface LabelContext {
+  limits: Limits;
+  folders: Folders;
+  timeZone?: string;
+  locale?: string;
+}
 
 /** A label file as it was at one moment. With its rows and assets, it is all that rendering needs. */
 export interface LabelVersion {
@@ -57,6 +68,10 @@ export interface Run {
 export interface Counters {
   /** The next `count` values of the named counter, formatted. They are on disk before they are given. */
   take(name: string, count: number): Promise<string[]>;
+  /** The same as an unbroken series, read by position, so that a million numbers take no room. */
+  series(name: string, count: number): MaybePromise<(position: number) => string>;
+  /** The next value, or the one that this key was given before. */
+  takeFor(name: string, key: string): Promise<string>;
 }
 
 export interface Label {
@@ -67,7 +82,14 @@ export interface Label {
   readonly names: readonly string[];
   /** The names that the data must give, having no default, formula, counter or data source. */
   readonly required: readonly string[];
+  /** What the file says of each of `names`. */
+  readonly variables: Readonly<Record<string, VariableSettings>>;
+  /** The `sample` values, for previews and checks. */
+  readonly samples: Values;
+  readonly hasDataSource: boolean;
   has(variable: string): boolean;
+  /** Drops what is cached of its data source. */
+  refresh(): void;
   /**
    * Resolves and checks the values of each label of the run, and passes the rows on in print order.
    * It awaits a promise that `emit` returns, and is synchronous where nothing makes it wait.

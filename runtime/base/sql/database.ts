@@ -1,0 +1,212 @@
+// The one client for users' databases: named parameters in, exact text out.
+import { ignore, within } from '../async.js';
+import { LabelwireError, messageOf, quote, systemCode } from '../errors.js';
+import { didYouMean, fold } from '../names.js';
+import type { Values } from '../variables.js';
+import { parseAddress, withoutPassword, type Address, type AddressOptions } from './address.js';
+import type { Answer, Connection } from './driver.js';
+import { parseStatement, type Dialect, type Statement } from './parameters.js';
+import { Pool } from './pool.js';
+
+export interface DatabaseOptions extends AddressOptions {
+  /** For connecting, and for each statement. 30 by default. */
+  timeoutSeconds?: number;
+  /** The server then refuses to write. SQL Server has no such setting. */
+  readOnly?: boolean;
+}
+
+/** Gives the value of `:Name`. Null is SQL's NULL, and undefined an error. */
+export type ParameterLookup = (name: string) => string | null | undefined;
+
+export interface QueryResult {
+  columns: string[];
+  /** A NULL is left out of its row. Binary values are in hex. */
+  rows: Values[];
+  /** The rows that were inserted, updated or deleted. */
+  changed: number;
+}
+
+export interface Queryable {
+  query(sql: string, lookup?: ParameterLookup): Promise<QueryResult>;
+}
+
+const QUOTES: Record<Dialect, string> = { postgres: '""', mysql: '``', mssql: '[]', sqlite: '""' };
+
+const TABLES: Record<Dialect, string> = {
+  postgres: `SELECT CASE WHEN table_schema = current_schema() THEN table_name ELSE table_schema || '.' || table_name END AS name
+    FROM information_schema.tables WHERE table_schema NOT IN ('pg_catalog', 'information_schema') ORDER BY 1`,
+  mysql:
+    'SELECT table_name AS name FROM information_schema.tables WHERE table_schema = DATABASE() ORDER BY 1',
+  mssql: `SELECT CASE WHEN TABLE_SCHEMA = SCHEMA_NAME() THEN TABLE_NAME ELSE TABLE_SCHEMA + '.' + TABLE_NAME END AS name
+    FROM INFORMATION_SCHEMA.TABLES ORDER BY 1`,
+  sqlite: `SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY 1`,
+};
+
+/** Checks the URL and touches nothing: the driver is loaded, and the server asked, at the first query. */
+export function openDatabase(options: DatabaseOptions): Database {
+  return new Database(parseAddress(options), options);
+}
+
+/** Its errors are `database-unreachable`, `sql-timeout`, `sql-failed` and `variable-unknown`, and hold no password. */
+export class Database implements Queryable {
+  readonly dialect: Dialect;
+  /** Its address without the login: for messages, and to tell one database from another. */
+  readonly title: string;
+  private readonly pool = new Pool();
+  private readonly statements = new Map<string, Statement>();
+  private readonly milliseconds: number;
+  private readonly readOnly: boolean;
+  // A private name, so that no log or debug view of this object shows the password.
+  readonly #address: Address;
+
+  constructor(address: Address, { timeoutSeconds = 30, readOnly = false }: DatabaseOptions) {
+    this.#address = address;
+    this.dialect = address.dialect;
+    this.title = address.title;
+    this.milliseconds = timeoutSeconds * 1000;
+    this.readOnly = readOnly;
+  }
+
+  async query(sql: string, lookup?: ParameterLookup): Promise<QueryResult> {
+    const run = this.bind(sql, lookup);
+    return this.pool.use(() => this.connect(/^\s*create\b/i.test(sql)), run);
+  }
+
+  /** Commits where `work` ends well, and rolls back where it throws. */
+  transaction<Result>(work: (transaction: Queryable) => Promise<Result>): Promise<Result> {
+    return this.pool.use(
+      () => this.connect(false),
+      async (connection) => {
+        await this.guard(connection, connection.control('BEGIN'));
+        try {
+          const result = await work({ query: async (sql, lookup) => this.bind(sql, lookup)(connection) });
+          await this.guard(connection, connection.control('COMMIT'));
+          return result;
+        } catch (error) {
+          if (connection.usable)
+            await this.guard(connection, connection.control('ROLLBACK')).catch(() => connection.close());
+          throw error;
+        }
+      },
+    );
+  }
+
+  /** Tables and views. Those of other schemas are `schema.name`. */
+  async tables(): Promise<string[]> {
+    return (await this.query(TABLES[this.dialect])).rows.map((row) => row.name!);
+  }
+
+  /** Finds a table by its name in any letter case, and gives that name ready for SQL. */
+  async describe(table: string): Promise<{ quoted: string; columns: string[] }> {
+    const tables = await this.tables();
+    const own = tables.includes(table) ? table : tables.find((name) => fold(name) === fold(table));
+    if (own === undefined && !table.includes('.')) {
+      throw new LabelwireError(
+        'table-unknown',
+        `${this.title} has no table ${quote(table)}.${didYouMean(table, tables)}`,
+      );
+    }
+    const quoted = (own ?? table)
+      .split('.')
+      .map((part) => this.quoteName(part))
+      .join('.');
+    return { quoted, columns: (await this.query(`SELECT * FROM ${quoted} WHERE 1 = 0`)).columns };
+  }
+
+  /** One name, such as a column's, ready for SQL whatever it holds. */
+  quoteName(name: string): string {
+    const [open, close] = QUOTES[this.dialect] as unknown as [string, string];
+    return open + name.replaceAll(close, close + close) + close;
+  }
+
+  async close(): Promise<void> {
+    this.pool.close();
+  }
+
+  private bind(
+    sql: string,
+    lookup: ParameterLookup | undefined,
+  ): (connection: Connection) => Promise<QueryResult> {
+    if (this.statements.size > 100) this.statements.clear();
+    if (!this.statements.has(sql)) this.statements.set(sql, parseStatement(sql, this.dialect));
+    const { text, names } = this.statements.get(sql)!;
+    const values = names.map((name) => {
+      const value = lookup?.(name);
+      if (value !== undefined) return value;
+      throw new LabelwireError(
+        'variable-unknown',
+        `The SQL has :${name}, but no variable is named "${name}".`,
+      );
+    });
+    return async (connection) => resultOf(await this.guard(connection, connection.run(text, values)));
+  }
+
+  private async connect(mayCreate: boolean): Promise<Connection> {
+    const address = this.#address;
+    const options = { milliseconds: this.milliseconds, readOnly: this.readOnly };
+    try {
+      return closable(
+        address.dialect === 'sqlite'
+          ? (await import('./drivers/sqlite.js')).connect(address.file, options, mayCreate)
+          : await (await SERVER_DRIVERS[address.dialect]()).connect(address.url, options),
+      );
+    } catch (error) {
+      throw this.failure('database-unreachable', `The database ${this.title} cannot be opened`, error);
+    }
+  }
+
+  private async guard<Result>(connection: Connection, work: Promise<Result>): Promise<Result> {
+    try {
+      const done = await within(
+        this.milliseconds,
+        work.then((result) => ({ result })),
+      );
+      if (done) return done.result;
+    } catch (error) {
+      // PostgreSQL and the SQL Server driver keep the time limit too, and may be the first to tell.
+      if (!['57014', 'ETIMEOUT'].includes(systemCode(error) ?? '')) {
+        throw connection.usable
+          ? this.failure('sql-failed', `The database ${this.title} refused the statement`, error)
+          : this.failure('database-unreachable', `The connection to ${this.title} broke`, error);
+      }
+    }
+    work.catch(ignore);
+    connection.close();
+    throw new LabelwireError(
+      'sql-timeout',
+      `The database ${this.title} gave no answer in ${this.milliseconds / 1000} s.`,
+    );
+  }
+
+  private failure(code: string, what: string, error: unknown): LabelwireError {
+    const cause = messageOf(error instanceof AggregateError ? error.errors[0] : error).replace(/\.$/, '');
+    return new LabelwireError(code, `${what}: ${withoutPassword(cause, this.#address)}.`);
+  }
+}
+
+const SERVER_DRIVERS = {
+  postgres: () => import('./drivers/postgres.js'),
+  mysql: () => import('./drivers/mysql.js'),
+  mssql: () => import('./drivers/mssql.js'),
+};
+
+/** Drivers learn late that they were closed, and some mind being closed twice. */
+function closable(connection: Connection): Connection {
+  let closed = false;
+  return {
+    ...connection,
+    get usable() {
+      return !closed && connection.usable;
+    },
+    close() {
+      if (!closed) connection.close();
+      closed = true;
+    },
+  };
+}
+
+function resultOf({ columns, rows, changed }: Answer): QueryResult {
+  const valuesOf = (cells: (string | null)[]): Values =>
+    Object.fromEntries(cells.flatMap((cell, i) => (cell === null ? [] : [[columns[i]!, cell]])));
+  return { columns, rows: rows.map(valuesOf), changed };
+}

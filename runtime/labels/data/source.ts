@@ -1,0 +1,80 @@
+import type { MaybePromise } from '../../base/async.js';
+import { LabelwireError, quote } from '../../base/errors.js';
+import { parameterNames } from '../../base/sql/parameters.js';
+import type { Lookup } from '../../base/variables.js';
+import type { LabelContext, Run } from '../model.js';
+import type { Key, RecordReader, SourceRecord } from './records.js';
+import type { DataSourceSettings } from './schema.js';
+
+/** The table that a label is tied to. Nothing is read or connected before the first print. */
+export class DataSource {
+  /** The variables that choose its records. */
+  readonly parameters: readonly string[];
+  private readonly key: Key;
+  private reader?: RecordReader;
+
+  constructor(
+    private readonly settings: DataSourceSettings,
+    private readonly label: string,
+    private readonly context: () => LabelContext,
+  ) {
+    const { key = {}, query = '' } = settings;
+    const pairs = typeof key === 'string' ? [[key, key] as const] : Object.entries(key);
+    this.key = pairs.map(([column, variable]) => ({ column, variable }));
+    this.parameters = [...new Set([...this.key.map(({ variable }) => variable), ...parameterNames(query)])];
+  }
+
+  records(lookup: Lookup, override: Run['dataSource'] = {}): MaybePromise<readonly SourceRecord[]> {
+    if (!this.reader) return this.load().then(() => this.records(lookup, override));
+    const found = (records: readonly SourceRecord[]): readonly SourceRecord[] => {
+      if (records.length > 0 || this.parameters.length === 0) return records;
+      throw new LabelwireError('record-not-found', `${this.title} has no record ${this.sought(lookup)}.`);
+    };
+    const records = this.reader.read(lookup, override);
+    return records instanceof Promise ? records.then(found) : found(records);
+  }
+
+  /** What a fixed quantity prints: the one record that many times, or else that many records from the top. */
+  choose(
+    records: readonly SourceRecord[],
+    quantity: number,
+    lookup: Lookup,
+  ): { record: SourceRecord; count: number }[] {
+    if (records.length === 1) return [{ record: records[0]!, count: quantity }];
+    if (this.parameters.length > 0) {
+      throw new LabelwireError(
+        'record-ambiguous',
+        `${this.title} has ${records.length} records ${this.sought(lookup)}, such as ${records[0]!.where} and ${records[1]!.where}. To print them all, use the quantity UNLIMITED.`,
+      );
+    }
+    if (records.length >= quantity) return records.slice(0, quantity).map((record) => ({ record, count: 1 }));
+    throw new LabelwireError(
+      'record-not-found',
+      `${this.title} has ${records.length} records, too few for the quantity ${quantity}. To print them all, use UNLIMITED.`,
+    );
+  }
+
+  refresh(): void {
+    this.reader?.refresh();
+  }
+
+  private get title(): string {
+    return `The data source of the label "${this.label}"`;
+  }
+
+  private sought(lookup: Lookup): string {
+    return `for ${this.parameters.map((name) => `${name} ${quote(lookup(name) ?? '')}`).join(' and ')}`;
+  }
+
+  private async load(): Promise<void> {
+    const Reader = this.settings.file
+      ? (await import('./file-reader.js')).FileReader
+      : (await import('./database-reader.js')).DatabaseReader;
+    this.reader ??= new Reader({
+      settings: this.settings,
+      key: this.key,
+      label: this.label,
+      context: this.context,
+    });
+  }
+}

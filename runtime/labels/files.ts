@@ -1,0 +1,89 @@
+import { statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { LabelwireError, messageOf, quote } from '../base/errors.js';
+import { fileStamp } from '../base/files.js';
+import type { LabelContext } from './model.js';
+
+/** What a label's file is, for messages, and the first word of their codes. */
+type Role = 'picture' | 'data source';
+
+const codeOf = (role: Role, fault: string): string => `${role.replace(' ', '-')}-${fault}`;
+
+/** A relative path starts beside the label file, or else in labels/, or else in the workspace. */
+export function locateFile(reference: string, role: Role, label: string, { folders }: LabelContext): string {
+  let refusal: unknown;
+  for (const [place, base] of [join('labels', dirname(label)), 'labels', '.'].entries()) {
+    try {
+      const path = folders.forReading(reference, base);
+      if (fileStamp(path)) return path;
+    } catch (error) {
+      if (place === 0) refusal = error;
+    }
+  }
+  const message = `There is no ${role} ${quote(reference, 200)}. Put the file in labels/.`;
+  throw refusal ?? new LabelwireError(codeOf(role, 'missing'), message);
+}
+
+interface Loaded<Content> {
+  content: Content;
+  stamp: string;
+  size: number;
+  lookedAt: number;
+}
+
+const LOOK_AFTER_MILLISECONDS = 20;
+const MOST_BYTES_KEPT = 32 * 1024 * 1024;
+const LEAST_SIZE = 4096;
+
+/** Files that labels draw on, read from the allowed folders, and again when they change. */
+export class LabelFiles<Content> {
+  private readonly loaded = new Map<string, Loaded<Content>>();
+  private bytesKept = 0;
+
+  constructor(
+    private readonly role: Role,
+    private readonly context: () => LabelContext,
+  ) {}
+
+  /** `variant` tells apart different readings of one file. */
+  load(reference: string, label: string, read: (path: string) => Content, variant = ''): Content {
+    const key = `${label}\0${reference}\0${variant}`;
+    const known = this.loaded.get(key);
+    if (known && performance.now() - known.lookedAt < LOOK_AFTER_MILLISECONDS) return known.content;
+
+    const path = locateFile(reference, this.role, label, this.context());
+    const stamp = `${path}:${fileStamp(path)}`;
+    const file = known?.stamp === stamp ? known : this.read(reference, path, read);
+    if (file !== known) this.makeRoom(file.size - (known?.size ?? 0));
+    this.loaded.set(key, { ...file, stamp, lookedAt: performance.now() });
+    return file.content;
+  }
+
+  clear(): void {
+    this.loaded.clear();
+    this.bytesKept = 0;
+  }
+
+  private makeRoom(bytes: number): void {
+    if (bytes > 0 && this.bytesKept + bytes > MOST_BYTES_KEPT) this.clear();
+    this.bytesKept += bytes;
+  }
+
+  private read(
+    reference: string,
+    path: string,
+    read: (path: string) => Content,
+  ): { content: Content; size: number } {
+    try {
+      const stats = statSync(path);
+      if (!stats.isFile()) throw new Error('it is not a file');
+      if (stats.size > this.context().limits.inputBytes)
+        throw new Error('it is larger than limits.inputBytes');
+      return { content: read(path), size: Math.max(stats.size, LEAST_SIZE) };
+    } catch (error) {
+      if (error instanceof LabelwireError) throw error;
+      const message = `The ${this.role} ${quote(reference, 200)} cannot be read: ${messageOf(error)}.`;
+      throw new LabelwireError(codeOf(this.role, 'unreadable'), message);
+    }
+  }
+}

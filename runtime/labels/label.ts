@@ -1,0 +1,101 @@
+import { readFileSync } from 'node:fs';
+import { LabelwireError } from '../base/errors.js';
+import { hashOf } from '../base/files.js';
+import { compileTemplate } from '../base/template.js';
+import { DataSource } from './data/source.js';
+import { expand, type Blueprint } from './expand.js';
+import type { LabelFiles } from './files.js';
+import { parseLabelFile, pictureReferences, referencedNames, type LabelFile } from './format/schema.js';
+import type { Asset, Label, LabelContext, LabelVersion } from './model.js';
+import { isInternal } from './variables/internal-names.js';
+import { lookupIn } from './variables/resolve.js';
+import { Slots, withInputs, type Slot } from './variables/slots.js';
+
+/** What the labels of one workspace share. */
+export interface LabelSetting {
+  context: () => LabelContext;
+  pictures: LabelFiles<Asset>;
+}
+
+export function compileLabel(written: Omit<LabelVersion, 'hash'>, setting: LabelSetting): Label {
+  const { name, kind, source } = written;
+  const fileName = `labels/${name}.${kind === 'zpl' ? 'zpl' : 'label.json'}`;
+  const file = kind === 'label' ? parseLabelFile(source, fileName) : undefined;
+  const blueprint = inFile(fileName, () =>
+    file ? blueprintOf(name, file, setting) : templateBlueprint(name, source, setting),
+  );
+  const { slots } = blueprint;
+  const fromData = blueprint.source
+    ? withInputs(blueprint.source.parameters.map((n) => slots.get(n)!))
+    : slots.all;
+  const sampled = slots.all.filter(({ settings }) => settings.sample !== undefined);
+  return {
+    version: { name, kind, source, hash: hashOf(`${kind}\n${name}\n${source}`) },
+    printer: file?.printer,
+    names: slots.all.map((slot) => slot.name),
+    required: fromData.filter(mustBeGiven).map((slot) => slot.name),
+    variables: Object.fromEntries(slots.all.map((slot) => [slot.name, slot.settings])),
+    samples: Object.fromEntries(sampled.map((slot) => [slot.name, String(slot.settings.sample)])),
+    hasDataSource: blueprint.source !== undefined,
+    has: (variable) => slots.get(variable) !== undefined,
+    refresh: () => blueprint.source?.refresh(),
+    expand: (run, counters, emit) => expand(blueprint, run, counters, emit),
+  };
+}
+
+function mustBeGiven({ name, fallback, derivation, readsItself, settings }: Slot): boolean {
+  return fallback === undefined && (!derivation || readsItself) && !settings.counter && !isInternal(name);
+}
+
+function inFile<Result>(fileName: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof LabelwireError)) throw error;
+    throw new LabelwireError(error.code, `${fileName}: ${error.message}`);
+  }
+}
+
+function templateBlueprint(label: string, source: string, { context }: LabelSetting): Blueprint {
+  if (!/\^XA/i.test(source) && !/[\^~]CC/i.test(source))
+    throw new LabelwireError('label-invalid', 'It has no ^XA, so it is not a ZPL label.');
+  return { label, slots: new Slots({}, compileTemplate(source).names), counted: [], context };
+}
+
+function blueprintOf(label: string, file: LabelFile, { context, pictures }: LabelSetting): Blueprint {
+  const source = file.dataSource && new DataSource(file.dataSource, label, context);
+  const slots = new Slots(file.variables, [...referencedNames(file), ...(source?.parameters ?? [])]);
+  const counted = slots.all.filter(({ settings }) => settings.counter);
+  return { label, slots, counted, context, source, assetsOf: assetLoader(label, file, slots, pictures) };
+}
+
+function assetLoader(
+  label: string,
+  file: LabelFile,
+  slots: Slots,
+  pictures: LabelFiles<Asset>,
+): Blueprint['assetsOf'] {
+  const references = pictureReferences(file);
+  if (references.length === 0) return undefined;
+  return (values) => {
+    const lookup = lookupIn(slots, values);
+    const assets: Asset[] = [];
+    for (const { element, path, condition } of references) {
+      try {
+        const reference = condition?.test(lookup) === false ? '' : path.expand(lookup);
+        if (reference !== '')
+          assets.push(pictures.load(reference, label, (file) => readAsset(reference, file)));
+      } catch (error) {
+        if (!(error instanceof LabelwireError)) throw error;
+        const from = path.names.length ? `, from ${path.names.join(', ')}` : '';
+        throw new LabelwireError(error.code, `Label "${label}", ${element}${from}: ${error.message}`);
+      }
+    }
+    return assets;
+  };
+}
+
+function readAsset(reference: string, path: string): Asset {
+  const bytes = readFileSync(path);
+  return { reference, hash: hashOf(bytes), bytes };
+}

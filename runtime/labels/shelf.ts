@@ -1,0 +1,96 @@
+// Which files are in labels/, and which of them a request means.
+import { readdirSync, statSync, type Dirent } from 'node:fs';
+import { join } from 'node:path';
+import { LabelwireError, quote } from '../base/errors.js';
+import { didYouMean, fold } from '../base/names.js';
+import { closedFormat } from './closed-formats.js';
+
+export interface ShelfFile {
+  /** Its path in labels/, with slashes and without the extension. */
+  name: string;
+  /** The same with the extension. */
+  file: string;
+  kind: 'label' | 'zpl' | 'closed';
+}
+
+const ON_SHELF = /^(.+?)\.(label\.json|zpl|lbl|nlbl|btw|mis)$/i;
+const REQUESTED_EXTENSION = /\.(label\.json|json|zpl|prn|lbl|nlbl|btw|lwl|mis|label|dymo|glabels)$/;
+const DEEPEST = 8;
+
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
+
+function isFolder(entry: Dirent, path: string): boolean {
+  try {
+    return entry.isSymbolicLink() ? statSync(path).isDirectory() : entry.isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+export function readShelf(folder: string, prefix = '', depth = 0): ShelfFile[] {
+  return entriesOf(folder).flatMap((entry): ShelfFile[] => {
+    if (entry.name.startsWith('.')) return [];
+    const path = join(folder, entry.name);
+    const file = prefix + entry.name;
+    if (isFolder(entry, path)) return depth < DEEPEST ? readShelf(path, `${file}/`, depth + 1) : [];
+    const [, name, extension] = ON_SHELF.exec(file) ?? [];
+    if (!name || !extension) return [];
+    const kind = /^zpl$/i.test(extension) ? 'zpl' : /json$/i.test(extension) ? 'label' : 'closed';
+    return [{ name, file, kind }];
+  });
+}
+
+/** The files whose path shares the longest end with the request. A name matched whole beats one matched in part. */
+function bestMatches(files: ShelfFile[], wanted: string[]): ShelfFile[] {
+  let best: ShelfFile[] = [];
+  let bestScore = 1;
+  for (const file of files) {
+    const parts = fold(file.name).split('/');
+    let shared = 0;
+    while (shared < parts.length && parts.at(-1 - shared) === wanted.at(-1 - shared)) shared++;
+    const score = shared * 2 + (shared === parts.length ? 1 : 0);
+    if (score > bestScore) [best, bestScore] = [[file], score];
+    else if (score === bestScore) best.push(file);
+  }
+  return best;
+}
+
+/** Takes a name, or a path as another system knows the label: `C:\Labels\Item.lbl`, `E:ITEM.ZPL`. */
+export function findOnShelf(files: ShelfFile[], request: string): ShelfFile {
+  const asked = fold(request.trim()).replace(/^[a-z]:/, '');
+  const wanted = asked.replace(REQUESTED_EXTENSION, '').split(/[\\/]+/);
+  const usable = files.filter((file) => file.kind !== 'closed');
+  let matches = bestMatches(usable, wanted);
+  if (matches.length === 0) matches = bestMatches(usable, asked.split(/[\\/]+/));
+  if (matches.length === 0) throw notFound(files, request, wanted);
+
+  const kind = asked.endsWith('.zpl') ? 'zpl' : 'label';
+  const hasTwinOfKind = (file: ShelfFile): boolean =>
+    matches.some((twin) => twin.kind === kind && fold(twin.name) === fold(file.name));
+  const chosen = matches.filter((file) => file.kind === kind || !hasTwinOfKind(file));
+  if (chosen.length === 1) return chosen[0]!;
+  const choices = chosen.map((file) => `labels/${file.file}`).sort();
+  throw new LabelwireError(
+    'label-ambiguous',
+    `The label ${quote(request, 200)} could be ${choices.join(' or ')}. Name its folder too, or rename one of them.`,
+  );
+}
+
+function notFound(files: ShelfFile[], request: string, wanted: string[]): LabelwireError {
+  const [closed] = bestMatches(files, wanted);
+  if (closed) return closedFormat(`labels/${closed.file}`)!;
+  const name = wanted.at(-1)!;
+  const known = files.filter((file) => file.kind !== 'closed').map((file) => file.name.split('/').at(-1)!);
+  const explanation = closedFormat(request.trim().split(/[\\/]/).at(-1)!)?.message;
+  const advice =
+    didYouMean(name, known) ||
+    (name &&
+      ` Add labels/${name.slice(0, 60)}.label.json to the workspace.${explanation ? ` ${explanation}` : ''}`);
+  return new LabelwireError('label-unknown', `No label is named ${quote(request, 200)}.${advice}`);
+}

@@ -1,0 +1,148 @@
+// A label's variables, compiled: where each value comes from, what it must satisfy, and in which order to work.
+import { LabelwireError, quote } from '../../base/errors.js';
+import { fold } from '../../base/names.js';
+import { compileTemplate } from '../../base/template.js';
+import type { Lookup } from '../../base/variables.js';
+import { compileExpression } from '../../script/expression.js';
+import type { LabelContext } from '../model.js';
+import type { VariableSettings } from '../variables-schema.js';
+import { addOffset, parseOffset, wallTime } from './clock.js';
+import { dateReader, dateWriter } from './date-format.js';
+
+/** A formula or a date. */
+interface Derivation {
+  names: readonly string[];
+  compute(lookup: Lookup, now: number, context: LabelContext): string;
+}
+
+export interface Slot {
+  /** Its place among a row's values. */
+  index: number;
+  name: string;
+  folded: string;
+  settings: VariableSettings;
+  fallback?: string;
+  derivation?: Derivation;
+  /** The other variables that its derivation reads. */
+  inputs: Slot[];
+  /** Its derivation reads its own name, which there means the value as given. */
+  readsItself: boolean;
+  check?: (value: string) => void;
+}
+
+export class Slots {
+  /** In the order of a row's values. */
+  readonly all: Slot[] = [];
+  /** Each after those it reads. */
+  readonly ordered: Slot[];
+  private readonly byName = new Map<string, Slot>();
+
+  constructor(declared: Record<string, VariableSettings>, referenced: Iterable<string>) {
+    for (const [name, settings] of Object.entries(declared)) this.add(name, settings);
+    for (const name of referenced) this.add(name, {});
+    for (const slot of this.all) {
+      const read = slot.derivation?.names.map((name) => this.add(name, {})) ?? [];
+      slot.inputs = read.filter((input) => input !== slot);
+      slot.readsItself = read.includes(slot);
+    }
+    this.ordered = withInputs(this.all);
+  }
+
+  get(name: string): Slot | undefined {
+    return this.byName.get(fold(name));
+  }
+
+  private add(name: string, settings: VariableSettings): Slot {
+    let slot = this.get(name);
+    if (slot) return slot;
+    slot = {
+      index: this.all.length,
+      name,
+      folded: fold(name),
+      settings,
+      fallback: settings.default === undefined ? undefined : String(settings.default),
+      derivation: derivationOf(name, settings),
+      inputs: [],
+      readsItself: false,
+      check: checkOf(name, settings),
+    };
+    this.all.push(slot);
+    this.byName.set(slot.folded, slot);
+    return slot;
+  }
+}
+
+/** The slots and all that they read, each after its inputs. */
+export function withInputs(slots: readonly Slot[]): Slot[] {
+  const ordered = new Set<Slot>();
+  const visit = (slot: Slot, path: Slot[]): void => {
+    if (ordered.has(slot)) return;
+    if (path.includes(slot)) {
+      const circle = [...path.slice(path.indexOf(slot)), slot].map(({ name }) => name).join(', which needs ');
+      throw new LabelwireError('label-invalid', `The variables go round in a circle: ${circle}.`);
+    }
+    for (const input of slot.inputs) visit(input, [...path, slot]);
+    ordered.add(slot);
+  };
+  for (const slot of slots) visit(slot, []);
+  return [...ordered];
+}
+
+function derivationOf(name: string, settings: VariableSettings): Derivation | undefined {
+  try {
+    if (settings.date) return dateDerivation(settings.date, settings);
+    if (!settings.formula) return undefined;
+    const formula = compileExpression(settings.formula);
+    return { names: formula.names, compute: (lookup) => formula.text(lookup) };
+  } catch (error) {
+    if (!(error instanceof LabelwireError)) throw error;
+    throw new LabelwireError('label-invalid', `variables.${name}: ${error.message}`);
+  }
+}
+
+function dateDerivation(format: string, settings: VariableSettings): Derivation {
+  const write = dateWriter(format);
+  const read = dateReader(settings.fromFormat);
+  const from = settings.from === undefined ? undefined : compileTemplate(settings.from);
+  const offset = compileTemplate(String(settings.offset ?? 0));
+  const fixedOffset = offset.names.length === 0 ? parseOffset(offset.source) : undefined;
+  return {
+    names: [...(from?.names ?? []), ...offset.names],
+    compute(lookup, now, { timeZone, locale }) {
+      const start = from?.expand(lookup);
+      if (start === '') return '';
+      const wall = start === undefined ? wallTime(now, timeZone) : read(start, timeZone);
+      return write(addOffset(wall, fixedOffset ?? parseOffset(offset.expand(lookup)), timeZone), locale);
+    },
+  };
+}
+
+function wholeValuePattern(source: string): RegExp {
+  try {
+    return new RegExp(`^(?:${source})$`, 'u');
+  } catch {
+    // Unicode mode refuses needless escapes, such as `\-`, which people write all the time.
+    return new RegExp(`^(?:${source})$`);
+  }
+}
+
+function checkOf(name: string, settings: VariableSettings): Slot['check'] {
+  const { maxLength = Infinity, pattern } = settings;
+  if (maxLength === Infinity && pattern === undefined) return undefined;
+  const expected = pattern === undefined ? undefined : wholeValuePattern(pattern);
+  const mayBeEmpty = settings.default === '';
+  return (value) => {
+    if (value.length > maxLength && [...value].length > maxLength) {
+      throw new LabelwireError(
+        'value-too-long',
+        `${name} ${quote(value)} has ${[...value].length} characters; the label allows ${maxLength}.`,
+      );
+    }
+    if (expected && !expected.test(value) && !(mayBeEmpty && value === '')) {
+      throw new LabelwireError(
+        'value-invalid',
+        `${name} ${quote(value)} does not match the pattern ${pattern}.`,
+      );
+    }
+  };
+}

@@ -1,3 +1,4 @@
+import type { MaybePromise } from '../base/async.js';
 import type { LabelwireError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import type { Values } from '../base/variables.js';
@@ -13,6 +14,10 @@ export interface FilterInput {
   /** What errors call the input, such as `orders.csv`. */
   name?: string;
   limits: Limits;
+  /** The filter's setting, which overrides `charset`. */
+  encoding?: string;
+  /** Whether values lose the white space around them. True where absent. */
+  trim?: boolean;
 }
 
 export interface DataRecord {
@@ -27,3 +32,15 @@ export interface DataRecord {
 
 /** Reads lazily, so that a large file is never held as records. Each call starts from the first record. */
 export type Records = () => Iterable<DataRecord>;
+
+export type Reader = (input: FilterInput) => MaybePromise<Records>;
+
+/** Makes objects of one shape, which is the fast way, and the safe one for a name such as `__proto__`. */
+export function valuesMaker(names: readonly string[]): (cells: readonly string[]) => Values {
+  const blank: Values = Object.fromEntries(names.map((name) => [name, '']));
+  return (cells) => {
+    const values = { ...blank };
+    for (let i = 0; i < names.length; i++) values[names[i]!] = cells[i] ?? '';
+    return values;
+  };
+}

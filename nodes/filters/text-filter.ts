@@ -1,0 +1,102 @@
+import { textReader } from '../../runtime/filters/text.js';
+import { defineFilter } from '../kit/define.js';
+import { field, invalid } from '../kit/fields.js';
+
+const NAMED: Record<string, string> = {
+  tab: '\t',
+  '\\t': '\t',
+  space: ' ',
+  comma: ',',
+  semicolon: ';',
+  pipe: '|',
+};
+
+function delimiterOf(setting: string | undefined): string | undefined {
+  if (setting === undefined || setting.toLowerCase() === 'auto') return undefined;
+  const delimiter = Object.hasOwn(NAMED, setting.toLowerCase())
+    ? NAMED[setting.toLowerCase()]!
+    : setting.replace(/#([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  if (/[\r\n]/.test(delimiter)) throw invalid('The delimiter cannot be a line end.');
+  return delimiter;
+}
+
+function qualifierOf(setting: string): string {
+  if (setting.toLowerCase() === 'none') return '';
+  if (!/^\S$/.test(setting)) throw invalid('The qualifier must be one character, or none.');
+  return setting;
+}
+
+export default defineFilter({
+  type: 'lw-text-filter',
+  title: 'text filter',
+  icon: 'table',
+  summary: 'Makes a record of each row of delimited text, fixed-width text or an Excel workbook.',
+  details:
+    'A table with a header needs no setting: each column becomes a variable of its name. The encoding, the ' +
+    'delimiter and the header are found; title lines and blank rows are passed over. Values stay text, so ' +
+    '`00123` keeps its zeros. A row with too many fields or too few is an error that gives its line.',
+  settings: {
+    fields: field.rows({
+      title: 'Fields',
+      help: 'Empty: every column. Otherwise only these: each from a column, or from a start and a width.',
+      columns: {
+        name: field.text({ title: 'Variable', help: 'The variable that takes the value.', required: true }),
+        column: field.text({
+          title: 'Column',
+          help: "A name in the header, or a number from 1. Empty: the variable's name.",
+        }),
+        start: field.number({
+          title: 'Start',
+          help: 'For fixed width: the first character, from 1. Empty: after the field before.',
+          whole: true,
+          min: 1,
+        }),
+        width: field.number({
+          title: 'Width',
+          help: 'For fixed width: the number of characters. The last field may leave it empty.',
+          whole: true,
+          min: 1,
+        }),
+      },
+    }),
+    header: field.choice({
+      title: 'Header row',
+      help: 'Without a header the columns are `Column1`, `Column2` and so on.',
+      choices: { auto: 'A table has one, fixed width has none', true: 'Yes', false: 'No' },
+      default: 'auto',
+    }),
+    delimiter: field.text({
+      title: 'Delimiter',
+      help: 'Empty: found among `,` `;` tab and `|`. Any characters, `tab`, `space`, or a hex code such as `#1F`.',
+      placeholder: 'auto',
+    }),
+    qualifier: field.text({
+      title: 'Qualifier',
+      help: 'The character around a value that holds the delimiter, or `none`.',
+      default: '"',
+      advanced: true,
+    }),
+    startLine: field.number({
+      title: 'First line',
+      help: 'The line of the header, or of the first row where there is none. Empty: it is found.',
+      whole: true,
+      min: 1,
+      advanced: true,
+    }),
+    sheet: field.text({
+      title: 'Sheet',
+      help: 'Of a workbook: its name, or its number from 1. Empty: the first that is not hidden.',
+      advanced: true,
+    }),
+  },
+  sets: ({ fields }) => (fields.length ? fields.map(({ name }) => name) : 'any'),
+  reader: (settings) =>
+    textReader({
+      fields: settings.fields,
+      header: settings.header === 'auto' ? undefined : settings.header === 'true',
+      delimiter: delimiterOf(settings.delimiter),
+      qualifier: qualifierOf(settings.qualifier),
+      startLine: settings.startLine,
+      sheet: settings.sheet,
+    }),
+});

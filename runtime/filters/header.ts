@@ -1,0 +1,112 @@
+// Tells a table's header from the title lines above it, and its delimiter from other punctuation.
+import { LabelwireError } from '../base/errors.js';
+import { fold } from '../base/names.js';
+import type { Row } from './delimited.js';
+
+const MOST_TITLE_LINES = 40;
+const NUMBER_OR_DATE = /^[-+(]?\d[\d\s.,:/%)-]*$|\d{1,4}[-./]\d{1,2}[-./]\d{2,4}|\d:\d\d/;
+
+const filled = (row: Row): string[] => row.cells.map((cell) => cell.trim()).filter(Boolean);
+const isName = (cell: string): boolean => cell.length < 200 && !NUMBER_OR_DATE.test(cell);
+const allNames = (row: Row): boolean => !row.problem && filled(row).every(isName);
+const hasGapAbove = (rows: Row[], i: number): boolean => rows[i]!.line > rows[i - 1]!.line + 1;
+const isProse = (row: Row): boolean => !allNames(row) || filled(row).join(' ').split(/\s+/).length > 2;
+
+/** Whether `rows[i]` can be a title above the header `rows[header]`. */
+function isTitle(rows: Row[], i: number, header: number): boolean {
+  const row = rows[i]!;
+  const cells = filled(row);
+  const names = filled(rows[header]!);
+  const below = rows[header + 1];
+  const apart = hasGapAbove(rows, header) && !(below && hasGapAbove(rows, header + 1));
+  if (cells.length === 1) {
+    // One word above "Bolt, hex" is the header of a single column.
+    const sentence = rows[header]!.cells.slice(1).every((cell) => cell.startsWith(' '));
+    return apart || !sentence || isProse(row) || names.length > 2 || row.cells.length > 1;
+  }
+  if (/^(#\s|\/\/)/.test(cells[0]!) && cells.length !== names.length) return true;
+  if (!allNames(row)) return apart || cells.length < names.length || cells[0]!.endsWith(':');
+  // It could be the header, of rows that have too many fields: all else must speak against that.
+  if (cells.length >= names.length || !below) return false;
+  const padded = row.cells.length === below.cells.length;
+  return (padded && (apart || !allNames(below))) || (apart && !allNames(below)) || cells[0]!.endsWith(':');
+}
+
+/** The index of the header among the first rows that are not blank. A row with the `expected` names is it. */
+export function findHeader(rows: Row[], expected: readonly string[] = []): number {
+  const top = rows.slice(0, MOST_TITLE_LINES);
+  if (expected.length > 0) {
+    const named = top.findIndex((row) => {
+      const names = filled(row).map(fold);
+      return expected.every((name) => names.includes(fold(name)));
+    });
+    if (named >= 0) return named;
+  }
+  const underTitles = (header: number): boolean =>
+    top.slice(0, header).every((_, i) => isTitle(rows, i, header));
+  const plain = top.findLastIndex((row, i) => filled(row).length > 1 && allNames(row) && underTitles(i));
+  if (plain >= 0) return plain;
+  const wide = top.findIndex((row) => filled(row).length > 1);
+  if (wide >= 0) {
+    // A header may have some numbers among its names, such as years or sizes.
+    const cells = filled(top[wide]!);
+    return cells.filter(isName).length * 2 > cells.length && underTitles(wide) ? wide : 0;
+  }
+  const single = top.findIndex((row) => !isProse(row));
+  return single > 0 && hasGapAbove(rows, single) && !/\d{2}/.test(filled(top[single]!)[0]!) ? single : 0;
+}
+
+/** The number of cells that most rows have. */
+export function commonWidth(rows: Row[]): number {
+  const counts = new Map<number, number>();
+  for (const { cells, problem } of rows) {
+    if (!problem) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  }
+  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0] ?? 1;
+}
+
+const DELIMITERS = ['\t', ';', '|', ','];
+
+/** Whether each comma is a decimal comma, or stands in running text. */
+function commasAreText(rows: Row[]): boolean {
+  return rows.every(({ cells }) =>
+    cells.every(
+      (cell, i) => i === 0 || cell.startsWith(' ') || (/^\d/.test(cell) && /\d$/.test(cells[i - 1]!)),
+    ),
+  );
+}
+
+/** The delimiter under which most rows fit the header. Empty where the table has one column. */
+export function findDelimiter(
+  sample: (delimiter: string) => Row[],
+  hasHeader: boolean,
+  expected: readonly string[] = [],
+): string {
+  const trials = DELIMITERS.map((delimiter) => {
+    const all = sample(delimiter);
+    const rows = hasHeader ? all.slice(findHeader(all, expected)) : all;
+    const width = hasHeader ? (rows[0]?.cells.length ?? 1) : commonWidth(rows);
+    const names = rows[0] ? filled(rows[0]).map(fold) : [];
+    const found = hasHeader ? expected.filter((name) => names.includes(fold(name))).length : 0;
+    const fitting = rows.filter((row) => row.cells.length === width && !row.problem).length;
+    return { delimiter, rows, width, found, fitting };
+  });
+  const mostFound = Math.max(...trials.map(({ found }) => found));
+  let best = trials.filter(({ width, found }) => width > 1 && found === mostFound);
+  const keepBest = (merit: (trial: (typeof trials)[number]) => number): void => {
+    const most = Math.max(...best.map(merit));
+    best = best.filter((trial) => merit(trial) === most);
+  };
+  keepBest(({ fitting }) => fitting);
+  keepBest(({ delimiter, rows }) =>
+    delimiter === '\t' ? 2 : delimiter === ',' && commasAreText(rows) ? 0 : 1,
+  );
+  keepBest(({ width }) => width);
+  if (best.length > 1) {
+    throw new LabelwireError(
+      'delimiter-ambiguous',
+      `Both ${best[0]!.delimiter} and ${best[1]!.delimiter} could be the delimiter. Set it, or start the file with a line such as sep=;`,
+    );
+  }
+  return best[0]?.delimiter ?? '';
+}

@@ -1,0 +1,73 @@
+// The text filter: a table's rows, or lines of fixed width, as records.
+import { LabelwireError, quote } from '../base/errors.js';
+import { didYouMean, fold } from '../base/names.js';
+import { checkFieldNames, invalidSetting, sourceOf } from './input.js';
+import { fixedWidthReader } from './fixed-width.js';
+import { valuesMaker, type Reader } from './record.js';
+import { openTable, type Table } from './table.js';
+
+export interface TextField {
+  name: string;
+  /** A name in the header, or a number from 1. By default `name`. */
+  column?: string;
+  start?: number;
+  width?: number;
+}
+
+export interface TextSettings {
+  fields: TextField[];
+  delimiter?: string;
+  qualifier?: string;
+  /** By default a table has a header, and lines of fixed width have none. */
+  header?: boolean;
+  startLine?: number;
+  sheet?: string;
+}
+
+const isNumber = (column: string): boolean => /^[1-9]\d{0,4}$/.test(column);
+
+function indexOf(column: string, { columns }: Table, where: string | undefined): number {
+  const matches = columns.flatMap((name, i) => (fold(name) === fold(column) ? [i] : []));
+  // A number is a place even where the header has it as a name, unless there is no such place.
+  if (isNumber(column) && Number(column) <= columns.length) return Number(column) - 1;
+  if (matches.length === 1) return matches[0]!;
+  if (matches.length > 1) {
+    const advice = `Two columns are named ${quote(column)}. Give the column by its number.`;
+    throw new LabelwireError('column-twice', advice, { where });
+  }
+  const advice = didYouMean(column, columns) || ` The columns are ${quote(columns.join(', '), 200)}.`;
+  throw new LabelwireError('column-unknown', `There is no column ${quote(column)}.${advice}`, { where });
+}
+
+export function textReader(settings: TextSettings): Reader {
+  const { fields, ...options } = settings;
+  checkFieldNames(fields);
+  if (fields.some(({ start, width }) => start !== undefined || width !== undefined)) {
+    return fixedWidthReader(settings);
+  }
+  if (options.qualifier && options.delimiter?.includes(options.qualifier)) {
+    throw invalidSetting('The delimiter and the qualifier must differ.');
+  }
+  const wanted = fields.map(({ name, column }) => column?.trim() || name);
+  const expect = wanted.filter((column) => !isNumber(column));
+  const makeValues = valuesMaker(fields.map(({ name }) => name));
+  return async (input) => {
+    const { source, ...decoding } = sourceOf(input);
+    const table = await openTable(source, {
+      ...options,
+      ...decoding,
+      expect,
+      allowTwins: fields.length > 0,
+      trim: input.trim,
+    });
+    const places = table.columns.length ? wanted.map((column) => indexOf(column, table, input.name)) : [];
+    return function* () {
+      for (const row of table.rowsAndProblems()) {
+        const values = fields.length
+          ? makeValues(places.map((place) => row.cells[place]!))
+          : table.valuesOf(row);
+        yield { fields: values, where: table.where(row.line), problem: row.problem };
+      }
+    };
+  };
+}

@@ -2,7 +2,12 @@ import { breather, type MaybePromise } from '../../runtime/base/async.js';
 import { LabelwireError, quote, toLabelwireError } from '../../runtime/base/errors.js';
 import { overlay, Variables, type Lookup, type Values } from '../../runtime/base/variables.js';
 import type { DataRecord, Records } from '../../runtime/filters/record.js';
-import { internalVariables, lookupOf, type RecordPosition } from '../../runtime/jobs/internal-variables.js';
+import {
+  internalVariables,
+  lookupOf,
+  withoutIdentityClaims,
+  type RecordPosition,
+} from '../../runtime/jobs/internal-variables.js';
 import type { Job } from '../../runtime/jobs/job.js';
 import type { Output, PrintOrder } from '../../runtime/jobs/output.js';
 import type { Service } from '../../runtime/service/service.js';
@@ -56,6 +61,11 @@ export class Step {
 
   get workspace(): Workspace {
     return this.service.workspace;
+  }
+
+  /** What a label takes as its data. */
+  get data(): Lookup {
+    return withoutIdentityClaims(this.variables.get, this.internal);
   }
 
   /** The record of the filter around this step. */

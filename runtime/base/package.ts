@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -14,7 +14,7 @@ export const VERSION = (JSON.parse(readFileSync(packagePath('package.json'), 'ut
 
 /** The default export of each module in a folder, by file name: adding a file adds the part. */
 export async function importFolder<Part>(folder: URL): Promise<Part[]> {
-  const files = readdirSync(folder).filter((name) => name.endsWith('.js'));
+  const files = (existsSync(folder) ? readdirSync(folder) : []).filter((name) => name.endsWith('.js'));
   const modules = await Promise.all(
     files.sort().map((name) => import(new URL(name, folder).href) as Promise<{ default?: Part }>),
   );

@@ -1,0 +1,56 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { z } from 'zod';
+import type { MaybePromise } from '../base/async.js';
+import type { Service } from '../service/service.js';
+
+/** Each includes the one before. `anyone` needs no login. */
+export type Role = 'anyone' | 'viewer' | 'operator' | 'admin';
+
+export interface Call<Query, Body> {
+  service: Service;
+  /** The `:name` parts of the path. */
+  params: Record<string, string>;
+  query: Query;
+  body: Body;
+  /** Who is calling, where the workspace has users. */
+  user?: string;
+  request: IncomingMessage;
+  /** For headers, or to stream: a route that has begun its own answer returns nothing. */
+  response: ServerResponse;
+}
+
+/** An answer other than 200 with JSON. */
+export class Answer {
+  constructor(
+    readonly status: number,
+    readonly body?: unknown,
+    /** With this, the body is text or bytes, sent as it is. */
+    readonly contentType?: string,
+  ) {}
+}
+
+export interface Route<Query = unknown, Body = unknown> {
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  /** Below `/labelwire/api`, such as `/jobs/:id`. */
+  path: string;
+  role: Role;
+  summary: string;
+  query?: z.ZodType<Query>;
+  /** The schema of a JSON body, or `rawBody`. An empty body is read as `{}`. */
+  body?: z.ZodType<Body>;
+  /** For the OpenAPI description: the schema of the answer, or its content type. */
+  answers?: z.ZodType | string;
+  handle(call: Call<Query, Body>): MaybePromise<unknown>;
+}
+
+export const rawBody = z.instanceof(Buffer) as z.ZodType<Buffer>;
+
+export const pageQuery = z.object({
+  limit: z.coerce.number().int().min(1).max(1000).default(100),
+  cursor: z.string().optional(),
+});
+
+/** Each file in `routes/` has a list of these as its default export. */
+export function defineRoute<Query, Body>(route: Route<Query, Body>): Route {
+  return route as Route;
+}

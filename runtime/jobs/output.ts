@@ -1,0 +1,100 @@
+import type { MaybePromise } from '../base/async.js';
+import { LabelwireError } from '../base/errors.js';
+import type { Values } from '../base/variables.js';
+import type { Counters, Label, Row, Run } from '../labels/model.js';
+import type { Engine } from '../render/engine.js';
+import type { PrintSettings, Target } from '../render/task.js';
+import type { Workspace } from '../workspace/workspace.js';
+
+/** A printer, or a file in its place. */
+export interface Destination {
+  name: string;
+  target: Target;
+  /** An allowed, absolute path. */
+  file?: { path: string; append: boolean };
+}
+
+/** One print. Prints in a row with the same label, destination and settings form one stream, or one document. */
+export interface PrintOrder {
+  label: Label;
+  destination: Destination;
+  run: Run;
+  settings: PrintSettings;
+  /** Begins a new stream even so. */
+  separate?: boolean;
+  /** The place in the input, for errors. */
+  where?: string;
+  /** Hears of a fault that rendering finds after `print` has returned, before the job fails with it. */
+  onProblem?(error: LabelwireError, variables: Values): void;
+}
+
+/** Something to do once the labels before it are delivered. It is kept, and tried until it works. */
+export interface Entry {
+  /** Names its handler. */
+  kind: string;
+  /** For people: what it does. */
+  description: string;
+  /** Plain JSON, with no secret in it. */
+  data: unknown;
+}
+
+export interface Item {
+  order: PrintOrder;
+  row: Row;
+}
+
+/** What rendering needs of the job. */
+export interface Press {
+  readonly workspace: Workspace;
+  readonly engine: Engine;
+  readonly counters: Counters;
+}
+
+/** Where a job's labels go. Nothing in it reaches a printer before the job is released. */
+export abstract class Output {
+  /** Labels so far, those of the outputs around this one included. */
+  abstract readonly count: number;
+
+  constructor(protected readonly press: Press) {}
+
+  /** Await what it returns: that is what keeps a long job's memory bounded. */
+  print(order: PrintOrder): MaybePromise {
+    const { quantity, copies, sets } = order.run;
+    if (typeof quantity === 'number') this.checkRoom(quantity * copies * sets);
+    return order.label.expand(order.run, this.press.counters, (row) => {
+      this.checkRoom(row.copies);
+      return this.add({ order, row });
+    });
+  }
+
+  abstract add(item: Item): MaybePromise;
+
+  abstract afterDelivery(entry: Entry): MaybePromise;
+
+  /** Resolves once every label in this output is known to render. */
+  abstract settle(): Promise<void>;
+
+  /** The same, for the outputs around it too. */
+  settleAll(): Promise<void> {
+    return this.settle();
+  }
+
+  /** Labels that are held apart until `keep`, so that they can be dropped without failing the job. */
+  abstract draft(options?: { quiet?: boolean }): DraftOutput;
+
+  /** Passes all that is held apart on to the job itself, for an early release. */
+  abstract commit(): Promise<void>;
+
+  private checkRoom(more: number): void {
+    const { labels } = this.press.workspace.limits;
+    if (this.count + more <= labels) return;
+    throw new LabelwireError(
+      'limit-labels',
+      `The job would have more than ${labels} labels. Split it, or raise limits.labels in labelwire.json.`,
+    );
+  }
+}
+
+export interface DraftOutput extends Output {
+  keep(): Promise<void>;
+}

@@ -1,0 +1,122 @@
+import { ignore, type MaybePromise } from '../base/async.js';
+import { toLabelwireError, type LabelwireError } from '../base/errors.js';
+import { Batch, RenderProblem } from './batch.js';
+import { Draft } from './draft.js';
+import type { Ledger } from './ledger.js';
+import { Output, type DraftOutput, type Entry, type Item, type Press } from './output.js';
+
+/** The job's own output. It hands rows to the engine in chunks and goes on, waiting only when it is far ahead. */
+export class Spooler extends Output {
+  count = 0;
+  private batch?: Batch;
+  private flushed = 0;
+  private position = 0;
+  private failure?: LabelwireError;
+  private readonly rendering = new Set<Promise<void>>();
+  private readonly storing = new Set<Promise<void>>();
+
+  constructor(
+    press: Press,
+    private readonly ledger: Ledger,
+    private readonly onFailure: (error: LabelwireError) => void,
+    /** Labels to leave out at the start, for a retry that begins further on. */
+    private toOmit = 0,
+  ) {
+    super(press);
+  }
+
+  add(given: Item): MaybePromise {
+    if (this.failure) throw this.failure;
+    for (let item = this.toOmit ? this.omit(given) : given; item;) {
+      const continues = this.batch?.continuesWith(item.order) ?? false;
+      if (continues) {
+        const before = this.batch!.count;
+        const rest: Item | undefined = this.batch!.take(item);
+        this.count += this.batch!.count - before;
+        if (!rest) return;
+        item = rest;
+      }
+      const before = continues ? this.batch!.before + this.batch!.count : 0;
+      this.flush(!continues);
+      this.batch = new Batch(item.order, before);
+      const ahead = this.tooFarAhead();
+      if (ahead) {
+        const rest = item;
+        return ahead.then(() => this.add(rest));
+      }
+    }
+  }
+
+  afterDelivery(entry: Entry): MaybePromise {
+    this.flush(true);
+    this.track(this.storing, this.ledger.holdEntry(this.position++, this.flushed, entry));
+    return this.tooFarAhead();
+  }
+
+  draft({ quiet = false } = {}): DraftOutput {
+    return new Draft(this.press, this, quiet);
+  }
+
+  async settle(): Promise<void> {
+    if (this.batch) this.track(this.rendering, this.batch.check(this.press));
+    await this.rendered();
+  }
+
+  /** Ends the stream, and resolves once every chunk has been given to the ledger. */
+  async commit(): Promise<void> {
+    this.flush(true);
+    await this.rendered();
+  }
+
+  stop(failure: LabelwireError): void {
+    this.failure ??= failure;
+    this.batch = undefined;
+  }
+
+  private omit({ order, row }: Item): Item | undefined {
+    const omitted = Math.min(this.toOmit, row.copies);
+    this.toOmit -= omitted;
+    return omitted < row.copies ? { order, row: { ...row, copies: row.copies - omitted } } : undefined;
+  }
+
+  private async rendered(): Promise<void> {
+    while (this.rendering.size > 0) await Promise.all(this.rendering);
+    if (this.failure) throw this.failure;
+  }
+
+  private tooFarAhead(): Promise<void> | undefined {
+    const most = this.press.engine.threads + 1;
+    if (this.rendering.size > most) return Promise.race(this.rendering);
+    return this.storing.size > 16 * most ? Promise.race(this.storing) : undefined;
+  }
+
+  private flush(last: boolean): void {
+    const { batch } = this;
+    this.batch = undefined;
+    if (!batch?.count) return;
+    const place = { position: this.position++, first: this.flushed, count: batch.count };
+    this.flushed += batch.count;
+    const task = batch.task(this.press, last);
+    const work = batch.render(this.press, task).then((rendered) => {
+      if (this.failure) return;
+      this.track(
+        this.storing,
+        this.ledger.hold({ ...place, destination: batch.order.destination, task, rendered }),
+      );
+    });
+    this.track(this.rendering, work);
+  }
+
+  private track(group: Set<Promise<void>>, work: Promise<void>): void {
+    const tracked: Promise<void> = work
+      .then(ignore, (thrown: unknown) => {
+        if (this.failure) return;
+        const error = toLabelwireError(thrown);
+        if (error instanceof RenderProblem) error.announce();
+        this.stop(error);
+        this.onFailure(error);
+      })
+      .then(() => void group.delete(tracked));
+    group.add(tracked);
+  }
+}

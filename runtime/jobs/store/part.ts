@@ -1,0 +1,49 @@
+export type Dialect = 'sqlite' | 'postgres';
+export type Parameter = string | number | Uint8Array | null;
+
+/** Statements use `?` and the SQL that SQLite and PostgreSQL share. Quote an alias that has capitals. */
+export interface Sql {
+  readonly dialect: Dialect;
+  all<Row>(statement: string, ...parameters: Parameter[]): Promise<Row[]>;
+  get<Row>(statement: string, ...parameters: Parameter[]): Promise<Row | undefined>;
+  /** Gives the number of rows changed. */
+  run(statement: string, ...parameters: Parameter[]): Promise<number>;
+}
+
+/**
+ * Writes take effect in the order of their calls, each whole or not at all, and resolve once on disk.
+ * Work awaits nothing but `sql`, and may be run a second time after a rollback.
+ */
+export interface Database {
+  read<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result>;
+  write<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result>;
+}
+
+/** The column types that differ between the two. */
+export interface ColumnTypes {
+  dialect: Dialect;
+  /** A primary key that counts up by itself. */
+  serial: string;
+  bytes: string;
+}
+
+export type Methods = Record<string, (...parameters: never[]) => Promise<unknown>>;
+
+/** Some tables and their methods: the default export of each file in `parts/`. */
+export interface Part<M extends Methods = Methods> {
+  name: string;
+  /** Version 1 first. A released migration is never edited: a change is a further one. */
+  migrations: ((types: ColumnTypes) => string)[];
+  /** They run in another thread, so parameters and results are plain data, and bytes arrive as Uint8Array. */
+  methods(database: Database): M;
+}
+
+export function definePart<M extends Methods>(part: Part<M>): Part<M> {
+  return part;
+}
+
+/** The journal, the spool and all else that is stored, behind one asynchronous interface. */
+export interface Store {
+  part<M extends Methods>(part: Part<M>): M;
+  close(): Promise<void>;
+}

@@ -1,0 +1,176 @@
+import type { Identity, InputDetails } from '../../input.js';
+import type { JobError, JobSummary } from '../../summary.js';
+import { dropHeld, JOB_COLUMNS, settleJob, summaryOf, type JobRow } from '../job-rows.js';
+import { definePart, type Sql } from '../part.js';
+
+export interface NewJob {
+  id: string;
+  lane: string;
+  trigger: string;
+  receivedAt: number;
+  identity?: Identity;
+  bodyHash?: string;
+  /** Whether it may run again from its input after a crash. */
+  repeatable: boolean;
+  details: InputDetails;
+  data: Uint8Array;
+}
+
+export interface Repeat {
+  id: string;
+  sameBody: boolean;
+}
+
+export interface StoredInput {
+  id: string;
+  lane: string;
+  trigger: string;
+  receivedAt: number;
+  details: InputDetails;
+}
+
+const MOST_CRASHES = 3;
+
+interface UnfinishedRow {
+  id: string;
+  repeatable: number;
+  acted: number;
+  released: number;
+  reruns: number;
+}
+
+/** The crash rule. Undefined: the job runs again. */
+function whyNotAgain({ repeatable, acted, released, reruns }: UnfinishedRow): string | undefined {
+  if (released) return 'Some of its labels had been released, and are kept';
+  if (acted) return 'It had already acted on the outside world, so it was not run again';
+  if (!repeatable) return 'Its sender had no acknowledgement, so it was not run again';
+  if (reruns + 1 >= MOST_CRASHES) return `That has happened ${MOST_CRASHES} times, so it was not run again`;
+  return undefined;
+}
+
+async function end(sql: Sql, id: string, error: JobError, warnings?: string[]): Promise<JobSummary> {
+  const cancelled = error.code === 'cancelled';
+  await dropHeld(sql, id);
+  await sql.run(
+    `UPDATE jobs SET flow = ?, error = ?, warnings = COALESCE(?, warnings) WHERE id = ? AND flow = 'running'`,
+    cancelled ? 'cancelled' : 'failed',
+    cancelled ? null : JSON.stringify(error),
+    warnings ? JSON.stringify(warnings) : null,
+    id,
+  );
+  return settleJob(sql, id);
+}
+
+async function inputOf(sql: Sql, id: string): Promise<StoredInput | undefined> {
+  const row = await sql.get<Omit<StoredInput, 'details'> & { details: string }>(
+    `SELECT id, lane, trigger_name AS "trigger", received_at AS "receivedAt", details
+     FROM jobs JOIN inputs ON inputs.job = jobs.seq WHERE id = ?`,
+    id,
+  );
+  return row && { ...row, details: JSON.parse(row.details) as InputDetails };
+}
+
+/** Each job and its input. */
+export default definePart({
+  name: 'journal',
+  migrations: [
+    ({ serial, bytes }) => `
+      CREATE TABLE jobs (
+        seq ${serial}, id TEXT NOT NULL UNIQUE, lane TEXT NOT NULL, trigger_name TEXT NOT NULL,
+        name TEXT, parent TEXT, identity TEXT, body_hash TEXT,
+        flow TEXT NOT NULL DEFAULT 'running', received_at BIGINT NOT NULL, finished_at BIGINT,
+        repeatable INTEGER NOT NULL, reruns INTEGER NOT NULL DEFAULT 0,
+        acted INTEGER NOT NULL DEFAULT 0, released INTEGER NOT NULL DEFAULT 0,
+        error TEXT, warnings TEXT NOT NULL DEFAULT '[]', awaited INTEGER NOT NULL DEFAULT 0,
+        held INTEGER NOT NULL DEFAULT 0, queued INTEGER NOT NULL DEFAULT 0,
+        sent INTEGER NOT NULL DEFAULT 0, printed INTEGER NOT NULL DEFAULT 0,
+        unknown INTEGER NOT NULL DEFAULT 0, cancelled INTEGER NOT NULL DEFAULT 0,
+        expired INTEGER NOT NULL DEFAULT 0, failed INTEGER NOT NULL DEFAULT 0);
+      CREATE UNIQUE INDEX jobs_by_identity ON jobs (identity) WHERE identity IS NOT NULL;
+      CREATE INDEX jobs_unfinished ON jobs (seq) WHERE finished_at IS NULL;
+      CREATE TABLE inputs (job ${serial}, details TEXT NOT NULL, data ${bytes} NOT NULL);`,
+  ],
+  methods: (database) => ({
+    /** Gives the earlier job instead where the input has come before, unless that failed with nothing released. */
+    accept: (job: NewJob): Promise<Repeat | undefined> =>
+      database.write(async (sql) => {
+        const identity = job.identity ? JSON.stringify([job.identity.source, job.identity.key]) : null;
+        if (identity) {
+          const earlier = await sql.get<{ id: string; body_hash: string; flow: string; released: number }>(
+            'SELECT id, body_hash, flow, released FROM jobs WHERE identity = ?',
+            identity,
+          );
+          if (earlier && (earlier.flow !== 'failed' || earlier.released)) {
+            return { id: earlier.id, sameBody: earlier.body_hash === job.bodyHash };
+          }
+          if (earlier) await sql.run('UPDATE jobs SET identity = NULL WHERE id = ?', earlier.id);
+        }
+        const { details } = job;
+        const inserted = await sql.get<{ seq: number }>(
+          `INSERT INTO jobs (id, lane, trigger_name, name, parent, identity, body_hash, received_at, repeatable)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq`,
+          ...[job.id, job.lane, job.trigger, details.name ?? null, details.parent ?? null, identity],
+          ...[job.bodyHash ?? null, job.receivedAt, Number(job.repeatable)],
+        );
+        await sql.run(
+          'INSERT INTO inputs VALUES (?, ?, ?)',
+          inserted!.seq,
+          JSON.stringify(details),
+          job.data,
+        );
+        return undefined;
+      }),
+
+    markActed: (id: string): Promise<void> =>
+      database.write(async (sql) => {
+        // With no row there would be no record of what the action is about to do.
+        if (!(await sql.run('UPDATE jobs SET acted = 1 WHERE id = ?', id)))
+          throw new Error('The job was not stored.');
+      }),
+
+    /** Before a job runs again, so that one which brings the process down is given up in the end. */
+    beginRerun: (id: string): Promise<Uint8Array> =>
+      database.write(async (sql) => {
+        await dropHeld(sql, id);
+        await sql.run('UPDATE jobs SET reruns = reruns + 1 WHERE id = ?', id);
+        return (await dataOf(sql, id))!;
+      }),
+
+    /** The code `cancelled` cancels it instead. */
+    fail: (id: string, error: JobError, warnings: string[]): Promise<JobSummary> =>
+      database.write((sql) => end(sql, id, error, warnings)),
+
+    /** Applies the crash rule to the jobs whose flows had not finished. */
+    recover: (): Promise<{ again: StoredInput[]; failed: JobSummary[] }> =>
+      database.write(async (sql) => {
+        const again: StoredInput[] = [];
+        const failed: JobSummary[] = [];
+        const unfinished = await sql.all<UnfinishedRow>(
+          `SELECT id, repeatable, acted, released, reruns FROM jobs
+           WHERE finished_at IS NULL AND flow = 'running' ORDER BY seq`,
+        );
+        for (const row of unfinished) {
+          const reason = whyNotAgain(row);
+          const message = `Labelwire stopped while the job was running. ${reason}.`;
+          if (reason) failed.push(await end(sql, row.id, { code: 'interrupted', message }));
+          else again.push((await inputOf(sql, row.id))!);
+        }
+        return { again, failed };
+      }),
+
+    summary: (id: string): Promise<JobSummary | undefined> =>
+      database.read(async (sql) => {
+        const row = await sql.get<JobRow>(`SELECT ${JOB_COLUMNS} FROM jobs WHERE id = ?`, id);
+        return row && summaryOf(row);
+      }),
+
+    input: (id: string): Promise<StoredInput | undefined> => database.read((sql) => inputOf(sql, id)),
+
+    data: (id: string): Promise<Uint8Array | undefined> => database.read((sql) => dataOf(sql, id)),
+  }),
+});
+
+async function dataOf(sql: Sql, id: string): Promise<Uint8Array | undefined> {
+  const statement = 'SELECT data FROM inputs WHERE job = (SELECT seq FROM jobs WHERE id = ?)';
+  return (await sql.get<{ data: Uint8Array }>(statement, id))?.data;
+}

@@ -1,0 +1,111 @@
+import Sqlite from 'better-sqlite3';
+import { LabelwireError, messageOf, systemCode } from '../../base/errors.js';
+import { migrate } from './migrate.js';
+import type { Database, Parameter, Part, Sql } from './part.js';
+
+interface Operation {
+  writes: boolean;
+  work(sql: Sql): Promise<unknown>;
+  resolve(result: unknown): void;
+  reject(error: unknown): void;
+}
+
+const MOST_CACHED_STATEMENTS = 500;
+
+function explain(error: unknown): unknown {
+  const code = systemCode(error) ?? '';
+  if (code === 'SQLITE_FULL' || code.startsWith('SQLITE_IOERR')) {
+    const cause = messageOf(error);
+    return new LabelwireError(
+      'store-unavailable',
+      `The journal cannot be written (${cause}). Free some disk space.`,
+    );
+  }
+  return error;
+}
+
+/** SQLite with full sync. A commit costs a flush to disk, so all the writes that are waiting share one. */
+export class SqliteDatabase implements Database {
+  private readonly connection: Sqlite.Database;
+  private readonly statements = new Map<string, Sqlite.Statement>();
+  private waiting: Operation[] = [];
+  private working?: Promise<void>;
+
+  private readonly sql: Sql = {
+    dialect: 'sqlite',
+    all: async <Row>(text: string, ...values: Parameter[]) => this.prepare(text).all(values) as Row[],
+    get: async <Row>(text: string, ...values: Parameter[]) =>
+      this.prepare(text).get(values) as Row | undefined,
+    run: async (text, ...values) => this.prepare(text).run(values).changes,
+  };
+
+  constructor(file: string, readonly: boolean) {
+    this.connection = new Sqlite(file, { readonly });
+    if (readonly) return;
+    this.connection.pragma('auto_vacuum = INCREMENTAL');
+    this.connection.pragma('journal_mode = WAL');
+    this.connection.pragma('synchronous = FULL');
+    this.connection.pragma('temp_store = MEMORY');
+    this.connection.pragma(`journal_size_limit = ${64 * 1024 * 1024}`);
+  }
+
+  migrate(parts: Part[]): Promise<void> {
+    const types = { dialect: 'sqlite', serial: 'INTEGER PRIMARY KEY', bytes: 'BLOB' } as const;
+    return this.write((sql) => migrate(sql, (script) => this.connection.exec(script), parts, types));
+  }
+
+  read<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    return this.enqueue(false, work);
+  }
+
+  write<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    return this.enqueue(true, work);
+  }
+
+  async close(): Promise<void> {
+    while (this.working) await this.working;
+    this.connection.close();
+  }
+
+  private prepare(text: string): Sqlite.Statement {
+    let statement = this.statements.get(text);
+    if (!statement) {
+      if (this.statements.size >= MOST_CACHED_STATEMENTS) this.statements.clear();
+      this.statements.set(text, (statement = this.connection.prepare(text)));
+    }
+    return statement;
+  }
+
+  private enqueue<Result>(writes: boolean, work: (sql: Sql) => Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ writes, work, resolve, reject });
+      this.working ??= new Promise(setImmediate).then(() => this.runWaiting());
+    });
+  }
+
+  private async runWaiting(): Promise<void> {
+    const group = this.waiting;
+    this.waiting = [];
+    try {
+      await this.runTogether(group);
+    } catch (error) {
+      // One failure must not take the others with it.
+      if (group.length === 1) group[0]!.reject(explain(error));
+      else for (const one of group) await this.runTogether([one]).catch((own) => one.reject(explain(own)));
+    }
+    this.working = this.waiting.length ? new Promise(setImmediate).then(() => this.runWaiting()) : undefined;
+  }
+
+  private async runTogether(group: Operation[]): Promise<void> {
+    const results: unknown[] = [];
+    this.prepare(group.some(({ writes }) => writes) ? 'BEGIN IMMEDIATE' : 'BEGIN').run();
+    try {
+      for (const { work } of group) results.push(await work(this.sql));
+      this.prepare('COMMIT').run();
+    } catch (error) {
+      if (this.connection.inTransaction) this.prepare('ROLLBACK').run();
+      throw error;
+    }
+    group.forEach(({ resolve }, i) => resolve(results[i]));
+  }
+}

@@ -1,0 +1,164 @@
+import { ignore } from '../base/async.js';
+import { hashOf } from '../base/files.js';
+import type { LabelVersion } from '../labels/model.js';
+import type { PrintSettings, Target } from '../render/task.js';
+import type { Events } from './events.js';
+import { detailsOf, mayRunAgain, type Input } from './input.js';
+import type { Chunk, Ledger, Notes } from './ledger.js';
+import type { Destination, Entry } from './output.js';
+import type { Store } from './store/part.js';
+import journalPart, { type Repeat } from './store/parts/journal.js';
+import spoolPart, { type HeldChunk } from './store/parts/spool.js';
+import type { JobError, JobSummary } from './summary.js';
+
+/** With a chunk's values and the files that it names by hash, all that is needed to render it again. */
+export interface ChunkPlan {
+  label: Omit<LabelVersion, 'source'>;
+  target: Target;
+  file?: Destination['file'];
+  settings: PrintSettings;
+  names: readonly string[];
+  assets: { reference: string; hash: string }[];
+  before: number;
+  last: boolean;
+}
+
+/** A job's place among those of its trigger. */
+export interface Turn {
+  /** Undefined where no earlier job is still to be released. */
+  wait(): Promise<void> | undefined;
+  /** Lets the next job release. */
+  pass(): void;
+}
+
+export interface StoredJob {
+  id: string;
+  lane: string;
+  trigger: string;
+  input: Input;
+  turn?: Turn;
+}
+
+/** One job's writes to the journal and the spool. */
+export class StoredLedger implements Ledger {
+  /** Set once the input has been given to the store. */
+  kept?: Promise<Repeat | undefined>;
+  private readonly receivedAt = Date.now();
+  private held = 0;
+  private filesGiven = new Set<string>();
+  private holdFailure?: unknown;
+
+  constructor(
+    private readonly store: Store,
+    private readonly events: Events,
+    private readonly job: StoredJob,
+  ) {}
+
+  record(): void {
+    if (this.kept) return;
+    const { id, lane, trigger, input } = this.job;
+    this.kept = this.store.part(journalPart).accept({
+      id,
+      lane,
+      trigger,
+      receivedAt: this.receivedAt,
+      identity: input.identity,
+      bodyHash: input.identity && hashOf(input.data) + hashOf(JSON.stringify(input.variables ?? {})),
+      repeatable: mayRunAgain(input),
+      details: detailsOf(input),
+      data: input.data,
+    });
+    this.kept.catch((error: unknown) => (this.holdFailure ??= error));
+  }
+
+  /** Forgets the last run's chunks, counts the new run, and gives the input's bytes. */
+  beginRerun(): Promise<Uint8Array> {
+    this.held = 0;
+    this.filesGiven = new Set();
+    return this.store.part(journalPart).beginRerun(this.job.id);
+  }
+
+  hold({ position, first, count, destination, task, rendered }: Chunk): Promise<void> {
+    const { source, ...label } = task.label;
+    const { target, settings, names, before, last, rows, copies } = task;
+    const assets = task.assets.map(({ reference, hash }) => ({ reference, hash }));
+    const plan: ChunkPlan = { label, target, file: destination.file, settings, names, assets, before, last };
+    const files = task.assets
+      .filter(({ hash }) => this.isNew(hash))
+      .map(({ hash, bytes }) => ({ hash, bytes }));
+    if (this.isNew(label.hash)) files.push({ hash: label.hash, bytes: new TextEncoder().encode(source) });
+    const values = JSON.stringify({ rows, copies });
+    return this.put({
+      position,
+      first,
+      count,
+      printer: destination.name,
+      plan: JSON.stringify(plan),
+      values,
+      rendered,
+      files,
+    });
+  }
+
+  holdEntry(position: number, first: number, entry: Entry): Promise<void> {
+    return this.put({ position, first, count: 0, printer: '', plan: JSON.stringify(entry), files: [] });
+  }
+
+  markActed(): Promise<void> {
+    return this.store.part(journalPart).markActed(this.job.id);
+  }
+
+  async release(final: boolean, notes: Notes): Promise<JobSummary | undefined> {
+    if (!this.kept) return undefined;
+    const { id, turn } = this.job;
+    const earlier = turn?.wait();
+    if (earlier) await earlier;
+    const releasing = this.store.part(spoolPart).release({ job: id, chunks: this.held, final, ...notes });
+    this.held = 0;
+    // The store keeps the order of writes, so the next job need not wait for the disk.
+    if (final) turn?.pass();
+    const { job, printers } = await releasing.catch((error: unknown) => {
+      throw this.holdFailure ?? error;
+    });
+    this.events.emit('job', job);
+    if (printers.length > 0) this.events.emit('released', printers);
+    if (final && job.warnings.length > 0) {
+      const more = job.warnings.length > 1 ? ` (and ${job.warnings.length - 1} more)` : '';
+      const message = `${job.warnings[0]}${more}`;
+      this.events.record(
+        { type: 'job-warning', level: 'warning', message, job: id, trigger: job.trigger },
+        true,
+      );
+    }
+    return job;
+  }
+
+  async fail(error: JobError, { warnings }: Notes): Promise<JobSummary | undefined> {
+    this.job.turn?.pass();
+    if (!this.kept) return undefined;
+    await this.kept.catch(ignore);
+    const job = await this.store.part(journalPart).fail(this.job.id, error, warnings);
+    announceEnd(this.events, job, true);
+    return job;
+  }
+
+  private isNew(hash: string): boolean {
+    return this.filesGiven.size < this.filesGiven.add(hash).size;
+  }
+
+  private put(chunk: Omit<HeldChunk, 'job'>): Promise<void> {
+    this.held++;
+    const holding = this.store.part(spoolPart).hold({ job: this.job.id, ...chunk });
+    holding.catch((error: unknown) => (this.holdFailure ??= error));
+    return holding;
+  }
+}
+
+export function announceEnd(events: Events, job: JobSummary, shown: boolean): void {
+  events.emit('job', job);
+  if (!job.error) return;
+  events.record(
+    { type: 'job-failed', level: 'error', message: job.error.message, job: job.id, trigger: job.trigger },
+    shown,
+  );
+}

@@ -1,0 +1,26 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { systemCode } from '../base/errors.js';
+
+export interface Lock {
+  release(): void;
+}
+
+/**
+ * One process owns a workspace. The lock is SQLite's own, on a file of its own, so the system drops it
+ * however the process ends. Undefined: another process has it.
+ */
+export async function tryLock(dataFolder: string): Promise<Lock | undefined> {
+  const { default: Sqlite } = await import('better-sqlite3');
+  mkdirSync(dataFolder, { recursive: true, mode: 0o700 });
+  const file = new Sqlite(join(dataFolder, 'lock'), { timeout: 0 });
+  try {
+    file.pragma('journal_mode = MEMORY');
+    file.exec('BEGIN EXCLUSIVE');
+    return { release: () => void file.close() };
+  } catch (error) {
+    file.close();
+    if (systemCode(error) === 'SQLITE_BUSY') return undefined;
+    throw error;
+  }
+}

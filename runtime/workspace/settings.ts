@@ -1,0 +1,44 @@
+import { z } from 'zod';
+import { foldersSchema } from '../base/folders.js';
+import { limitsSchema } from '../base/limits.js';
+import { countersSchema } from '../labels/counter-settings.js';
+import { retentionSchema } from './retention-settings.js';
+
+function acceptedBy(tryIt: (value: string) => unknown): (value: string) => boolean {
+  return (value) => {
+    try {
+      tryIt(value);
+      return true;
+    } catch {
+      return false;
+    }
+  };
+}
+
+/** labelwire.json. */
+export const settingsSchema = z.strictObject({
+  $schema: z.string().optional(),
+  format: z.literal(1).default(1).describe('The version of this format.'),
+  limits: limitsSchema.prefault({}),
+  retention: retentionSchema,
+  timeZone: z
+    .string()
+    .refine(
+      acceptedBy((timeZone) => new Intl.DateTimeFormat('en', { timeZone })),
+      'Use a name such as Europe/Berlin',
+    )
+    .optional()
+    .describe("For dates and times on labels. Default: the machine's."),
+  locale: z
+    .string()
+    .refine(
+      acceptedBy((tag) => new Intl.Locale(tag)),
+      'Use a tag such as de-DE',
+    )
+    .optional()
+    .describe("For the form of dates, and the names of months and days. Default: the machine's."),
+  counters: countersSchema,
+  folders: foldersSchema,
+});
+
+export type Settings = z.infer<typeof settingsSchema>;

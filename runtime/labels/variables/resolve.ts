@@ -116,7 +116,8 @@ export function lookupIn(slots: Slots, values: string[]): Lookup {
 function derive(slot: Slot, own: string | undefined, values: string[], occasion: Occasion): string {
   const lookup: Lookup = (name) => {
     const input = occasion.slots.get(name);
-    return input === slot ? own : input && values[input.index];
+    if (!input) return occasion.run.values(name);
+    return input === slot ? own : values[input.index];
   };
   try {
     return slot.derivation!.compute(lookup, (occasion.now ??= Date.now()), occasion.context());

@@ -10,6 +10,7 @@ import { Events } from '../jobs/events.js';
 import type { Input } from '../jobs/input.js';
 import type { Job } from '../jobs/job.js';
 import { Journal } from '../jobs/journal.js';
+import { soleOwnership, type Ownership } from '../jobs/ownership.js';
 import { preview, type Preview } from '../jobs/preview.js';
 import type { Store } from '../jobs/store/part.js';
 import { SqliteStore } from '../jobs/store/sqlite-store.js';
@@ -38,6 +39,7 @@ export class Service {
   readonly log: Log;
   readonly serving: boolean;
   readonly events: Events;
+  readonly ownership: Ownership;
   readonly journal: Journal;
   readonly delivery: Delivery;
   readonly triggers: Triggers;
@@ -65,8 +67,11 @@ export class Service {
       engine,
       counters,
     })));
-    this.delivery = new Delivery({ workspace, store, events, engine: this.engine });
-    this.triggers = new Triggers({ workspace, store, journal, events, serving: this.serving, stopped });
+    const ownership = (this.ownership = soleOwnership(store));
+    const parts = { workspace, store, events, journal, ownership, engine: this.engine };
+    const triggerOptions = { ...parts, serving: this.serving, stopped };
+    this.delivery = new Delivery(parts);
+    this.triggers = new Triggers(triggerOptions);
   }
 
   /** Throws `workspace-locked` where another process owns the workspace, unless `offline`. */

@@ -1,0 +1,27 @@
+import { LabelwireError } from '../base/errors.js';
+import type { Label } from '../labels/model.js';
+import type { Workspace } from '../workspace/workspace.js';
+import type { Destination } from './output.js';
+
+/** The printer that was chosen, or else the label's own, or else the default. With `file`, its code goes there. */
+export function destinationOf(
+  { printers, folders }: Workspace,
+  label: Pick<Label, 'printer'>,
+  chosen: string | undefined,
+  file?: { path: string; append: boolean },
+): Destination {
+  const name = chosen || label.printer;
+  const printer = name ? printers.find(name) : printers.default;
+  if (!printer) {
+    throw new LabelwireError(
+      'printer-missing',
+      'No printer is chosen, and printers.json has no "default". Name a printer, or set a default.',
+    );
+  }
+  if (!file) return printer;
+  return {
+    name: printer.name,
+    target: printer.target,
+    file: { ...file, path: folders.forWriting(file.path) },
+  };
+}

@@ -1,10 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { z } from 'zod';
+import type { Caller, Role } from '../access/caller.js';
 import type { MaybePromise } from '../base/async.js';
 import type { Service } from '../service/service.js';
-
-/** Each includes the one before. `anyone` needs no login. */
-export type Role = 'anyone' | 'viewer' | 'operator' | 'admin';
 
 export interface Call<Query, Body> {
   service: Service;
@@ -12,7 +10,8 @@ export interface Call<Query, Body> {
   params: Record<string, string>;
   query: Query;
   body: Body;
-  /** Who is calling, where the workspace has users. */
+  caller: Caller;
+  /** The caller's name, where the workspace has users. */
   user?: string;
   request: IncomingMessage;
   /** For headers, or to stream: a route that has begun its own answer returns nothing. */
@@ -40,6 +39,15 @@ export interface Route<Query = unknown, Body = unknown> {
   body?: z.ZodType<Body>;
   /** For the OpenAPI description: the schema of the answer, or its content type. */
   answers?: z.ZodType | string;
+  /** The status of a good answer, for the OpenAPI description. 200 where absent, or 204 with no `answers`. */
+  status?: number;
+  /** It answers with values that cannot be hidden one by one, such as a job's input or a label's picture. */
+  revealing?: boolean;
+  /**
+   * What the caller did, for the audit record: `paused Dock 1`. Every route but a GET is recorded once it has
+   * succeeded. False: it changes nothing.
+   */
+  audit?: false | ((call: Call<Query, Body>, result: unknown) => string);
   handle(call: Call<Query, Body>): MaybePromise<unknown>;
 }
 

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { callerOf, OWNER } from '../access/caller.js';
 import { LabelwireError } from '../base/errors.js';
 import { checkShape, editedText, parseJson } from '../base/json-file.js';
 import type { Service } from '../service/service.js';
@@ -66,7 +67,9 @@ export class Router {
       checkShape(Object.fromEntries(url.searchParams), route.query, 'The query', 'request-invalid');
     const body = await this.bodyFor(route, request);
     const params = match(route, segments)!;
-    send(response, await route.handle({ service: this.service, params, query, body, request, response }));
+    const caller = callerOf(request) ?? OWNER;
+    const call = { service: this.service, params, query, body, caller, user: caller.name, request, response };
+    send(response, await route.handle(call));
   }
 
   private async bodyFor(route: Route, request: IncomingMessage): Promise<unknown> {

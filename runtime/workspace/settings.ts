@@ -39,6 +39,15 @@ export const settingsSchema = z.strictObject({
     .describe("For the form of dates, and the names of months and days. Default: the machine's."),
   counters: countersSchema,
   folders: foldersSchema,
+  database: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, 'Use a URL such as postgres://labelwire@db/labelwire')
+    .optional()
+    .describe('A PostgreSQL URL, for servers that share one journal. LABELWIRE_DATABASE wins over it.'),
+  sensitive: z
+    .array(z.string().min(1))
+    .default([])
+    .describe('Variables whose values are hidden from viewers, logs and alerts.'),
 });
 
 export type Settings = z.infer<typeof settingsSchema>;

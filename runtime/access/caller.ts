@@ -1,0 +1,42 @@
+import type { IncomingMessage } from 'node:http';
+import { fold } from '../base/names.js';
+
+/** Each includes the one before. */
+export const USER_ROLES = ['viewer', 'operator', 'admin'] as const;
+export type UserRole = (typeof USER_ROLES)[number];
+/** `anyone` needs no login. */
+export type Role = 'anyone' | UserRole;
+
+/** Who a request comes from. */
+export interface Caller {
+  /** Missing where nobody has logged in, as on a server with no users. */
+  name?: string;
+  role: Role;
+  /** The only printers that the caller may see and use. Missing: all. */
+  printers?: string[];
+}
+
+export const STRANGER: Caller = { role: 'anyone' };
+/** Whoever reaches a server that has no users, the command line, and the flows. */
+export const OWNER: Caller = { role: 'admin' };
+
+const RANKS: Record<Role, number> = { anyone: 0, viewer: 1, operator: 2, admin: 3 };
+
+export function hasRole(caller: Caller, role: Role): boolean {
+  return RANKS[caller.role] >= RANKS[role];
+}
+
+export function mayUse({ printers }: Caller, printer: string): boolean {
+  return !printers || printers.some((name) => fold(name) === fold(printer));
+}
+
+const callers = new WeakMap<IncomingMessage, Caller>();
+
+export function setCaller(request: IncomingMessage, caller: Caller): void {
+  callers.set(request, caller);
+}
+
+/** Undefined for a request that has not passed the gate, such as one on a trigger's own port. */
+export function callerOf(request: IncomingMessage): Caller | undefined {
+  return callers.get(request);
+}

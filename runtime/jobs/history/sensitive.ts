@@ -1,0 +1,58 @@
+import { fold } from '../../base/names.js';
+import type { Workspace } from '../../workspace/workspace.js';
+
+export const HIDDEN = '•••';
+
+const QUOTED = /"(?:[^"\\]|\\.)*"/g;
+const PROSE = new Set(['message', 'detail', 'warnings', 'log']);
+
+/** Hides the variables that labelwire.json lists as `sensitive`. */
+export class Secrecy {
+  constructor(private readonly workspace: Workspace) {}
+
+  /** In the form in which names are compared. */
+  get names(): string[] {
+    return this.workspace.settings.sensitive.map(fold);
+  }
+
+  get active(): boolean {
+    return this.workspace.settings.sensitive.length > 0;
+  }
+
+  /**
+   * A message does not say which variable a quoted text came from, and it may be a part of one or a formula
+   * over one. So all that is quoted goes, but for the names of printers.
+   */
+  text(message: string): string {
+    if (!this.active) return message;
+    return message.replace(QUOTED, (quoted) =>
+      this.isPrinter(quoted.slice(1, -1)) ? quoted : `"${HIDDEN}"`,
+    );
+  }
+
+  /** A copy of plain data, with each `variables` object and each message in it made safe. */
+  data<Data>(data: Data): Data {
+    return this.active ? (this.copy(data, '', new Set(this.names)) as Data) : data;
+  }
+
+  private copy(value: unknown, key: string, names: Set<string>): unknown {
+    if (typeof value === 'string') return PROSE.has(key) ? this.text(value) : value;
+    if (Array.isArray(value)) return value.map((item) => this.copy(item, key, names));
+    if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+    return Object.fromEntries(
+      Object.entries(value).map(([name, inner]) => {
+        if (key !== 'variables' || typeof inner !== 'string') return [name, this.copy(inner, name, names)];
+        return [name, names.has(fold(name)) ? HIDDEN : inner];
+      }),
+    );
+  }
+
+  private isPrinter(name: string): boolean {
+    try {
+      this.workspace.printers.find(name);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+}

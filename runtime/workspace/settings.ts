@@ -48,6 +48,16 @@ export const settingsSchema = z.strictObject({
     .array(z.string().min(1))
     .default([])
     .describe('Variables whose values are hidden from viewers, logs and alerts.'),
+  log: z
+    .strictObject({
+      format: z.enum(['text', 'json']).default('text').describe('`json` writes one object to a line.'),
+      level: z
+        .enum(['debug', 'info', 'warning', 'error'])
+        .default('info')
+        .describe('The least that is written.'),
+      actions: z.boolean().default(false).describe('Keeps each run of each action in the event log.'),
+    })
+    .prefault({}),
 });
 
 export type Settings = z.infer<typeof settingsSchema>;

@@ -1,5 +1,65 @@
-import type { LogEvent } from '../../log-event.js';
-import { definePart } from '../part.js';
+import { Conditions, storable, type Page } from '../../history/conditions.js';
+import { newestFirst } from '../../history/newest-first.js';
+import { LEVELS, type LogEvent, type StoredEvent } from '../../log-event.js';
+import { definePart, type Sql } from '../part.js';
+
+export interface EventFilter {
+  limit: number;
+  cursor?: string;
+  types?: string[];
+  /** This level and those above it. */
+  level?: LogEvent['level'];
+  job?: string;
+  printer?: string;
+  trigger?: string;
+  user?: string;
+  q?: string;
+  from?: number;
+  to?: number;
+  /** Leaves out the events of other printers, and of jobs that printed on others only. */
+  printers?: string[];
+}
+
+interface EventRow extends Pick<LogEvent, 'type' | 'level' | 'message'> {
+  seq: number;
+  at: number;
+  job: string | null;
+  printer: string | null;
+  trigger_name: string | null;
+  user_name: string | null;
+}
+
+function eventOf({
+  seq,
+  at,
+  type,
+  level,
+  message,
+  job,
+  printer,
+  trigger_name,
+  user_name,
+}: EventRow): StoredEvent {
+  const about = Object.entries({ job, printer, trigger: trigger_name, user: user_name });
+  const present = Object.fromEntries(about.filter(([, value]) => value !== null));
+  return { id: seq, at: new Date(at).toISOString(), type, level, message, ...present };
+}
+
+function conditionsOf(filter: EventFilter, { dialect }: Sql): Conditions {
+  const ownJob = 'EXISTS (SELECT 1 FROM chunks WHERE chunks.job = events.job AND chunks.printer IN (?))';
+  return new Conditions(dialect)
+    .addList('type IN (?)', filter.types)
+    .addList('level IN (?)', filter.level && LEVELS.slice(LEVELS.indexOf(filter.level)))
+    .add('job = ?', filter.job)
+    .add('lower(printer) = lower(?)', filter.printer)
+    .add('lower(trigger_name) = lower(?)', filter.trigger)
+    .add('lower(user_name) = lower(?)', filter.user)
+    .add('at >= ?', filter.from)
+    .add('at < ?', filter.to)
+    .addContains('message', filter.q)
+    .addList('printer IS NULL OR printer IN (?)', filter.printers)
+    .addList(`job IS NULL OR ${ownJob}`, filter.printers);
+}
 
 /** The event log. */
 export default definePart({
@@ -12,21 +72,29 @@ export default definePart({
       CREATE INDEX events_by_job ON events (job) WHERE job IS NOT NULL;`,
   ],
   methods: (database) => ({
-    add: ({ at, type, level, message, job, printer, trigger, user }: LogEvent): Promise<void> =>
+    add: (events: LogEvent[]): Promise<void> =>
       database.write(async (sql) => {
-        await sql.run(
-          'INSERT INTO events (at, type, level, message, job, printer, trigger_name, user_name) VALUES (?, ?, ?, ?, ?, ?, ?, ?)',
-          ...[
-            Date.parse(at),
-            type,
-            level,
-            message,
-            job ?? null,
-            printer ?? null,
-            trigger ?? null,
-            user ?? null,
-          ],
-        );
+        for (const { at, type, level, message, job, printer, trigger, user } of events) {
+          await sql.run(
+            `INSERT INTO events (at, type, level, message, job, printer, trigger_name, user_name)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+            ...[Date.parse(at), type, level, storable(message)],
+            ...[job ?? null, printer ?? null, trigger ?? null, user ?? null],
+          );
+        }
       }),
+
+    async list(filter: EventFilter): Promise<Page<StoredEvent>> {
+      const { limit, cursor } = filter;
+      const where = (sql: Sql): Conditions => conditionsOf(filter, sql);
+      const page = await newestFirst<EventRow>(database, {
+        table: 'events',
+        columns: '*',
+        where,
+        limit,
+        cursor,
+      });
+      return { ...page, items: page.items.map(eventOf) };
+    },
   }),
 });

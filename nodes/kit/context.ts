@@ -53,6 +53,7 @@ export function createContext({ red, service }: Kit, node: RedNode): NodeContext
   return {
     service,
     id: node.id,
+    name: node.name || node.id,
     foreignConfig,
     config<Value>(id: string): Value {
       const configNode = foreignConfig(id);

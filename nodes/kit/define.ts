@@ -11,6 +11,8 @@ import type { Step } from './step.js';
 export interface NodeContext {
   readonly service: Service;
   readonly id: string;
+  /** Its name on the canvas, or else its id. */
+  readonly name: string;
   /** What `open` of one of Labelwire's config nodes gave. */
   config<Value>(id: string): Value;
   /** Another package's config node. */

@@ -84,6 +84,7 @@ export interface Red {
       constructor: (this: RedNode, config: NodeConfig) => void,
       options?: { credentials: Record<string, { type: 'text' | 'password' }> },
     ): void;
+    addCredentials(id: string, credentials: object): void;
     getNode(id: string): RedNode | null;
     eachNode(visit: (config: NodeConfig) => void): void;
   };

@@ -33,6 +33,15 @@ function registerNode(kit: Kit, definition: Definition): void {
   );
 }
 
+/** Node-RED drops `credentials` from a flow file that it loads, which would leave a trigger without its login. */
+function takeWrittenCredentials(red: Red): void {
+  red.events.on('flows:starting', ({ config }: { config: { flows: NodeConfig[] } }) => {
+    for (const { id, credentials } of config.flows) {
+      if (credentials && typeof credentials === 'object') red.nodes.addCredentials(id, credentials);
+    }
+  });
+}
+
 /** Node-RED's way in. */
 export async function register(red: Red): Promise<void> {
   const service = ownService ?? (await serviceInHostNodeRed(red));
@@ -41,6 +50,7 @@ export async function register(red: Red): Promise<void> {
   kit.tracker.onCatch = (msg) => enterFromCatch(kit, msg);
   handleDeploys(kit);
   watchForStalls(kit);
+  takeWrittenCredentials(red);
 
   const definitions = await loadDefinitions();
   for (const definition of definitions) registerNode(kit, definition);

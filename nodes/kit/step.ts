@@ -10,6 +10,7 @@ import {
 } from '../../runtime/jobs/internal-variables.js';
 import type { Job } from '../../runtime/jobs/job.js';
 import type { Output, PrintOrder } from '../../runtime/jobs/output.js';
+import type { Label } from '../../runtime/labels/model.js';
 import type { Service } from '../../runtime/service/service.js';
 import type { Workspace } from '../../runtime/workspace/workspace.js';
 import type { NodeContext } from './define.js';
@@ -71,6 +72,20 @@ export class Step {
   /** The record of the filter around this step. */
   get record(): RecordPosition | undefined {
     return this.scope.record;
+  }
+
+  /** The printer that Set Printer, or any node before this one, has named. */
+  get printer(): string | undefined {
+    return nameIn(this.msg, 'printer');
+  }
+
+  /** The label of that name, or else the one that Open Label has opened. */
+  openLabel(name = nameIn(this.msg, 'label')): Label {
+    if (name !== undefined) return this.workspace.labels.open(name);
+    throw new LabelwireError(
+      'label-not-open',
+      'No label is open. Wire this node inside an Open Label, or name a label in it.',
+    );
   }
 
   warn(message: string): void {
@@ -200,6 +215,13 @@ export class Step {
     }
     for (const name of changes?.names ?? []) this.variables.set(name, changes!.get(name));
   }
+}
+
+function nameIn(msg: Message, property: 'label' | 'printer'): string | undefined {
+  const name: unknown = msg[property];
+  if (name === undefined || name === null || name === '') return undefined;
+  if (typeof name !== 'object') return String(name);
+  throw new LabelwireError('message-invalid', `msg.${property} must be a name, and is an object.`);
 }
 
 function disagreement(name: string, one: string, other: string): LabelwireError {

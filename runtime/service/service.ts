@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { within, type MaybePromise } from '../base/async.js';
@@ -19,6 +20,7 @@ import { Engine } from '../render/engine.js';
 import { Dispatcher } from '../sources/http/dispatcher.js';
 import { Triggers } from '../sources/triggers.js';
 import { tryLock, type Lock } from '../workspace/lock.js';
+import { removeServerFile, writeServerFile } from '../workspace/server-file.js';
 import { Workspace } from '../workspace/workspace.js';
 
 export interface ServiceOptions {
@@ -49,6 +51,8 @@ export class Service {
   readonly engine = new Engine({ name: 'shared' });
   /** Every pool: the shared one, and those of `lw-engine` nodes. */
   readonly engines = new Set([this.engine]);
+  /** What commands on this machine log in with. They find it in data/. */
+  readonly commandToken = randomBytes(32).toString('base64url');
   private flowsRunning = false;
   private readonly stops: (() => MaybePromise)[] = [];
 
@@ -101,6 +105,7 @@ export class Service {
         'workspace-locked',
         `Another Labelwire is using ${workspace.folder}. Stop it first.`,
       );
+    removeServerFile(workspace.dataFolder);
     return (service = new Service(workspace, new SqliteStore({ file, readonly: false }), lock, options));
   }
 
@@ -118,6 +123,11 @@ export class Service {
       const stop = await feature(this);
       if (stop) this.stops.push(stop);
     }
+  }
+
+  /** Tells commands where this server answers. */
+  announce(url: string): Promise<void> {
+    return writeServerFile(this.workspace.dataFolder, { url, token: this.commandToken });
   }
 
   setFlowsRunning(running: boolean): void {
@@ -142,6 +152,7 @@ export class Service {
   }
 
   async close(): Promise<void> {
+    if (this.lock) removeServerFile(this.workspace.dataFolder);
     await this.delivery.stop();
     for (const stop of this.stops.splice(0).reverse()) await stop();
     await Promise.all([...this.engines].map((engine) => engine.close()));

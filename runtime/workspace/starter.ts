@@ -4,8 +4,8 @@ import { dirname, join, relative } from 'node:path';
 import { systemCode } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 
-const EMPTY_FOLDERS = ['labels', 'fonts', 'inbox', 'out', 'data'];
-const GIT_IGNORE = 'data/\nout/\ninbox*/\n';
+const EMPTY_FOLDERS = ['labels', 'fonts', 'inbox', 'inbox-items', 'out', 'data'];
+const GIT_IGNORE = 'data/\nout/\ninbox*/\n.*.backup\n';
 
 async function writeNew(path: string, content: string | Buffer): Promise<boolean> {
   await mkdir(dirname(path), { recursive: true });
@@ -16,6 +16,17 @@ async function writeNew(path: string, content: string | Buffer): Promise<boolean
     if (systemCode(error) === 'EEXIST') return false;
     throw error;
   }
+}
+
+/** The starter's tabs and the shipped subflows, each of which has a file of its own. */
+async function starterFlows(): Promise<string> {
+  const nodes: unknown[] = [];
+  for (const folder of [packagePath('flows', 'tabs'), packagePath('flows', 'subflows')]) {
+    for (const name of (await readdir(folder)).sort()) {
+      nodes.push(...(JSON.parse(await readFile(join(folder, name), 'utf8')) as unknown[]));
+    }
+  }
+  return JSON.stringify(nodes, null, 4);
 }
 
 /** Whether someone has begun a workspace here. `start` then adds nothing to it. */
@@ -30,9 +41,10 @@ export async function writeStarter(folder: string, { flows = true } = {}): Promi
   for (const name of EMPTY_FOLDERS) await mkdir(join(folder, name), { recursive: true });
   for (const entry of await readdir(source, { recursive: true, withFileTypes: true })) {
     const name = relative(source, join(entry.parentPath, entry.name));
-    if (!entry.isFile() || (name === 'flows.json' && !flows)) continue;
+    if (!entry.isFile()) continue;
     if (await writeNew(join(folder, name), await readFile(join(source, name)))) written.push(name);
   }
+  if (flows && (await writeNew(join(folder, 'flows.json'), await starterFlows()))) written.push('flows.json');
   // npm leaves a file of this name out of a package.
   if (await writeNew(join(folder, '.gitignore'), GIT_IGNORE)) written.push('.gitignore');
   return written.sort();

@@ -1,0 +1,44 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { packagePath } from '../base/package.js';
+import type { FlowNode } from '../workspace/flow-file.js';
+
+const STRUCTURE = /^(tab|group|subflow|subflow:.*|lw-.*)$/;
+const SERIAL_TYPES = /^serial(-port| in| out| request| control)$/;
+
+/** Each core node file, with the types that it brings. */
+function coreFiles(coreFolder: string): Map<string, string[]> {
+  const folder = join(coreFolder, 'core');
+  const files = new Map<string, string[]>();
+  for (const path of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
+    if (!path.endsWith('.js')) continue;
+    const registered = readFileSync(join(folder, path), 'utf8').matchAll(/registerType\(\s*["']([^"']+)/g);
+    files.set(
+      basename(path),
+      [...registered].map((match) => match[1]!),
+    );
+  }
+  return files;
+}
+
+/** Node-RED's settings that limit it to the node sets of these flows. */
+export function nodeSetsFor(
+  flows: FlowNode[],
+  coreFolder: string,
+): { nodesIncludes: string[] } | { nodesExcludes: string[] } {
+  const wanted = new Set(flows.map(({ type }) => type).filter((type) => !STRUCTURE.test(type)));
+  const used = ['package.json', basename(packagePath())];
+  const unused = ['node-red-dashboard'];
+  for (const [file, types] of coreFiles(coreFolder)) {
+    (types.filter((type) => wanted.delete(type)).length ? used : unused).push(file);
+  }
+  const serial = [...wanted].filter((type) => SERIAL_TYPES.test(type) && wanted.delete(type));
+  (serial.length ? used : unused).push('node-red-node-serialport');
+  // What is left may be in any package that the user has installed.
+  return wanted.size > 0 ? { nodesExcludes: unused } : { nodesIncludes: used };
+}
+
+/** The dashboard's pages need the editor's server, and take as long to load as all the rest. */
+export function withoutDashboard(flows: FlowNode[]): FlowNode[] {
+  return flows.filter(({ type }) => !type.startsWith('ui-'));
+}

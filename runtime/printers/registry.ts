@@ -1,0 +1,104 @@
+import { join } from 'node:path';
+import { LabelwireError, quote } from '../base/errors.js';
+import { checkShape, editedText, parseJson } from '../base/json-file.js';
+import { LiveFile } from '../base/live-file.js';
+import type { Log } from '../base/log.js';
+import { didYouMean, fold } from '../base/names.js';
+import type { Target } from '../render/task.js';
+import { schemeOf, type Scheme } from './address.js';
+import { mediaInMillimetres, printersSchema, type PrinterSettings } from './schema.js';
+
+export { printersSchema };
+
+export const PRINTERS_FILE = 'printers.json';
+
+/** The same object until its entry in printers.json changes. */
+export interface Printer extends PrinterSettings {
+  name: string;
+  scheme: Scheme;
+  target: Target;
+}
+
+interface Printers {
+  all: Printer[];
+  /** By folded name and alias. */
+  named: Map<string, Printer>;
+  default?: Printer;
+}
+
+export function printerOf(name: string, settings: PrinterSettings): Printer {
+  const scheme = schemeOf(settings.url);
+  const { media, mode, rotate, z64, allowRaw } = settings;
+  const language = settings.language ?? (['ipp', 'ipps', 'cups'].includes(scheme) ? 'pdf' : 'zpl');
+  const dpi = settings.dpi ?? (language === 'pdf' ? 300 : 203);
+  const target: Target = {
+    language,
+    dpi,
+    ...(media && { media: mediaInMillimetres(media) }),
+    ...(mode && { mode }),
+    ...(rotate && { rotate }),
+    ...(z64 && { z64 }),
+    ...(allowRaw && { allowRaw }),
+  };
+  return { ...settings, name, scheme, target };
+}
+
+/** The printers of printers.json, as the file now is. */
+export class PrinterRegistry {
+  readonly path: string;
+  private readonly file: LiveFile<Printers>;
+  private last?: Printers;
+
+  constructor({ folder, log }: { folder: string; log: Log }) {
+    this.path = join(folder, PRINTERS_FILE);
+    this.file = new LiveFile(
+      this.path,
+      (bytes) => (this.last = this.read(bytes)),
+      (problem) => log.error(`${problem.message} The last good version stays in use.`),
+    );
+  }
+
+  get default(): Printer | undefined {
+    return this.file.get().default;
+  }
+
+  /** What is wrong with the file as it is now. */
+  get problem(): LabelwireError | undefined {
+    this.refresh();
+    return this.file.problem;
+  }
+
+  list(): Printer[] {
+    return this.file.get().all;
+  }
+
+  lookUp(nameOrAlias: string): Printer | undefined {
+    return this.file.get().named.get(fold(nameOrAlias.trim()));
+  }
+
+  find(nameOrAlias: string): Printer {
+    const printer = this.lookUp(nameOrAlias);
+    if (printer) return printer;
+    const known = this.list().flatMap(({ name, aliases }) => [name, ...aliases]);
+    const advice = didYouMean(nameOrAlias, known) || ` Add it to ${PRINTERS_FILE}, as a printer or an alias.`;
+    throw new LabelwireError('printer-not-found', `No printer is named ${quote(nameOrAlias)}.${advice}`);
+  }
+
+  refresh(): void {
+    this.file.refresh();
+  }
+
+  private read(bytes: Buffer | undefined): Printers {
+    const given = bytes ? parseJson(editedText(bytes), PRINTERS_FILE, 'printers-invalid') : {};
+    const file = checkShape(given, printersSchema, PRINTERS_FILE, 'printers-invalid');
+    const all = Object.entries(file.printers).map(([name, settings]) => {
+      const printer = printerOf(name, settings);
+      const before = this.last?.named.get(fold(name));
+      return before && JSON.stringify(before) === JSON.stringify(printer) ? before : printer;
+    });
+    const named = new Map(
+      all.flatMap((printer) => [printer.name, ...printer.aliases].map((name) => [fold(name), printer])),
+    );
+    return { all, named, default: file.default === undefined ? undefined : named.get(fold(file.default)) };
+  }
+}

@@ -1,0 +1,117 @@
+import { z } from 'zod';
+import { fold } from '../base/names.js';
+import { LANGUAGES } from '../render/task.js';
+import { addressProblem, SCHEMES } from './address.js';
+
+const MILLIMETRES_PER_INCH = 25.4;
+const SIZE = /^(\d+(?:\.\d+)?)\s*[x×]\s*(\d+(?:\.\d+)?)\s*(mm|in)?$/i;
+
+const mediaSchema = z.union(
+  [
+    z.strictObject({
+      width: z.number().positive(),
+      height: z.number().positive().optional().describe('Leave it out for continuous stock.'),
+      unit: z.enum(['mm', 'in']).optional(),
+    }),
+    z.string().regex(SIZE, 'Write a size such as "100x50mm" or "4x6in"'),
+  ],
+  'Write a size such as "100x50mm", or { "width": 100, "height": 50 }',
+);
+
+const seconds = z.number().positive();
+
+export const printerSchema = z.strictObject({
+  url: z
+    .string()
+    .superRefine((url, context) => {
+      const message = addressProblem(url);
+      if (message) context.addIssue({ code: 'custom', message });
+    })
+    .describe(`Where the printer is: ${SCHEMES.map((scheme) => `${scheme}:`).join(', ')}`),
+  language: z.enum(LANGUAGES).optional().describe('Default: pdf for ipp, ipps and cups, and zpl otherwise.'),
+  dpi: z.number().int().min(72).max(1200).optional().describe('Default: 300 for pdf, and 203 otherwise.'),
+  description: z.string().optional(),
+  aliases: z.array(z.string().min(1)).default([]).describe('Other names that senders use for it.'),
+  status: z
+    .enum(['auto', 'on', 'off'])
+    .default('auto')
+    .describe('Whether to ask the printer for its status. auto asks, and remembers silence.'),
+  statusInterval: seconds.default(5).describe('Seconds between looks at an idle printer.'),
+  counter: z
+    .boolean()
+    .default(true)
+    .describe("Whether the printer's label counter may settle labels after a fault."),
+  window: z
+    .number()
+    .int()
+    .min(1)
+    .max(100_000)
+    .optional()
+    .describe(
+      'Most formats or documents written and not accounted for. Default: 10 with status, 100 without.',
+    ),
+  trustWrite: z
+    .boolean()
+    .default(false)
+    .describe('For a device that never closes the connection: labels count as sent once written.'),
+  media: mediaSchema.optional().describe('The stock that is loaded. A label of another size is refused.'),
+  mode: z.enum(['tear', 'peel', 'cut']).optional(),
+  rotate: z.literal([0, 90, 180, 270]).optional().describe('A turn of the whole label, clockwise.'),
+  z64: z.boolean().optional().describe('Send ZPL graphics as :Z64:, which some models lack.'),
+  allowRaw: z.boolean().optional().describe("Whether a sender's finished printer code may pass through."),
+  onUnknown: z
+    .enum(['report', 'pause', 'resend'])
+    .default('report')
+    .describe('What to do when the fate of labels cannot be known.'),
+  failover: z.array(z.string()).default([]).describe('Other printers, in the order in which to try them.'),
+  failoverAfter: z.number().min(0).default(30).describe('Seconds down before waiting labels move.'),
+  expireAfter: seconds.optional().describe('Seconds after which a waiting label is no longer wanted.'),
+});
+
+export type PrinterSettings = z.output<typeof printerSchema>;
+
+const fileShape = z.strictObject({
+  $schema: z.string().optional(),
+  format: z.literal(1).default(1).describe('The version of this format.'),
+  default: z.string().optional().describe('The printer for labels that name none.'),
+  printers: z.record(z.string(), printerSchema).default({}),
+});
+
+function checkNames(file: z.output<typeof fileShape>, context: z.RefinementCtx): void {
+  const refuse = (path: string[], message: string): void =>
+    context.addIssue({ code: 'custom', path, message });
+  const owners = new Map<string, string>();
+  const printers = Object.entries(file.printers);
+  for (const [name, { aliases }] of printers) {
+    if (!name || name !== name.trim() || name.startsWith('file:'))
+      refuse(['printers', name], 'A name cannot be empty, begin or end with a space, or begin with "file:"');
+    for (const one of [name, ...aliases]) {
+      const owner = owners.get(fold(one)) ?? name;
+      if (owner !== name) refuse(['printers', name], `"${one}" is already a name of "${owner}"`);
+      owners.set(fold(one), owner);
+    }
+  }
+  if (file.default !== undefined && !owners.has(fold(file.default)))
+    refuse(['default'], `No printer is named "${file.default}"`);
+  for (const [name, { failover }] of printers) {
+    for (const other of failover) {
+      const owner = owners.get(fold(other));
+      if (!owner) refuse(['printers', name, 'failover'], `No printer is named "${other}"`);
+      if (owner === name) refuse(['printers', name, 'failover'], 'A printer cannot stand in for itself');
+    }
+  }
+}
+
+/** printers.json. */
+export const printersSchema = fileShape.superRefine(checkNames);
+
+export function mediaInMillimetres(media: z.output<typeof mediaSchema>): { width: number; height?: number } {
+  if (typeof media === 'string') {
+    const [, width, height, unit = 'mm'] = SIZE.exec(media)!;
+    const inInches = unit.toLowerCase() === 'in';
+    return mediaInMillimetres({ width: Number(width), height: Number(height), unit: inInches ? 'in' : 'mm' });
+  }
+  const scale = (size: number): number =>
+    Math.round(size * (media.unit === 'in' ? MILLIMETRES_PER_INCH : 1) * 1000) / 1000;
+  return { width: scale(media.width), ...(media.height && { height: scale(media.height) }) };
+}

@@ -1,0 +1,93 @@
+import { LabelwireError } from '../../runtime/base/errors.js';
+import { previewCounters } from '../../runtime/jobs/counters.js';
+import { destinationOf } from '../../runtime/jobs/destination.js';
+import { asBuffer } from '../../runtime/jobs/input.js';
+import { pictureTarget, renderTask, rowsOf, taskOf } from '../../runtime/service/label-render.js';
+import { defineAction } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+
+const CONTENT_TYPES: Record<string, string> = { png: 'image/png', pdf: 'application/pdf' };
+
+export default defineAction({
+  type: 'lw-render',
+  title: 'render label',
+  summary: 'Puts the label in `msg.payload` as a picture, a PDF or printer code, and prints nothing.',
+  details:
+    'The payload is a Buffer, and `msg.contentType` says what it holds. Wire a Reply action after it to give ' +
+    'the label to the sender, or any other node to mail or store it. The checks of a print all apply.',
+  icon: 'file-image-o',
+  captionFrom: 'label',
+  settings: {
+    label: field.label({ title: 'Label', help: 'Leave it empty inside Open Label.' }),
+    format: field.choice({
+      title: 'Format',
+      help: 'What to make of the label.',
+      choices: {
+        png: 'PNG',
+        pdf: 'PDF',
+        zpl: 'ZPL',
+        epl: 'EPL2',
+        tspl: 'TSPL',
+        printer: 'What the printer takes',
+      },
+      default: 'png',
+    }),
+    quantity: field.numberTemplate({
+      title: 'Quantity',
+      help: 'How many labels, with counters stepping. A PNG holds one.',
+      default: 1,
+      min: 1,
+      max: 10_000,
+      whole: true,
+      showWhen: { format: ['pdf', 'zpl', 'epl', 'tspl', 'printer'] },
+    }),
+    printer: field.printer({
+      title: 'Printer',
+      help: 'The printer whose resolution to use. Empty: the one that Print Label would choose.',
+      advanced: true,
+    }),
+    dpi: field.number({
+      title: 'Resolution',
+      help: "Takes the place of the printer's.",
+      unit: 'dpi',
+      min: 72,
+      max: 1200,
+      whole: true,
+      advanced: true,
+    }),
+    counters: field.choice({
+      title: 'Stored counters',
+      help: 'A label that will be printed elsewhere needs numbers of its own. One that is only looked at does not.',
+      choices: { draw: 'Draw new numbers', peek: 'Show the next numbers, and use none up' },
+      default: 'draw',
+      advanced: true,
+    }),
+  },
+  async run({ format, quantity, dpi, ...settings }, step) {
+    const { msg, workspace, service } = step;
+    const name = settings.label || msg.label;
+    if (!name)
+      throw new LabelwireError(
+        'label-missing',
+        'No label is open. Name one here, or put this node inside Open Label.',
+      );
+    const label = workspace.labels.open(name);
+    const printer = settings.printer || msg.printer;
+    const target =
+      format === 'printer'
+        ? { ...destinationOf(workspace, label, printer).target, ...(dpi && { dpi }) }
+        : { ...pictureTarget(workspace, label, printer, dpi), language: format };
+    if (target.language === 'png' && quantity > 1)
+      throw new LabelwireError('quantity-invalid', 'A PNG holds one label. Use PDF for several.');
+
+    const draws = settings.counters === 'draw' && !step.job.preview;
+    const run = { values: step.data, internal: step.internal, quantity, copies: 1, sets: 1 };
+    const rows = await rowsOf(
+      label,
+      run,
+      draws ? service.counters : previewCounters(service.store, workspace),
+    );
+    msg.payload = asBuffer((await renderTask(service.engine, taskOf(workspace, label, rows, target))).bytes);
+    msg.contentType = CONTENT_TYPES[target.language] ?? 'application/octet-stream';
+  },
+});

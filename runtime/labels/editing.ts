@@ -1,0 +1,69 @@
+// Reading and replacing label files for an editor, which must not overwrite a change that it has not seen.
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ignore } from '../base/async.js';
+import { LabelwireError, quote } from '../base/errors.js';
+import { hashOf, replaceFile } from '../base/files.js';
+import { editedText } from '../base/json-file.js';
+import { fold } from '../base/names.js';
+import type { LabelEntry, LabelLibrary } from './library.js';
+
+export interface LabelSource {
+  source: string;
+  /** Changes whenever the file's content does. */
+  revision: string;
+}
+
+/** Folders and a file name that every common file system takes, none of them hidden. */
+const NAME_PART =
+  /^(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[^\p{Cc}<>:"|?*\\/. ]([^\p{Cc}<>:"|?*\\/]{0,98}[^\p{Cc}<>:"|?*\\/. ])?$/iu;
+const DEEPEST = 8;
+
+export async function readSource(path: string): Promise<LabelSource> {
+  const bytes = await readFile(path);
+  return { source: editedText(bytes), revision: hashOf(bytes) };
+}
+
+/** Unlike a request to print, a name to save under must match a label's whole name. */
+function placeOf(library: LabelLibrary, request: string): Pick<LabelEntry, 'name' | 'kind' | 'path'> {
+  const name = request.replace(/\.(label\.json|zpl)$/i, '');
+  const parts = name.split('/');
+  if (parts.length > DEEPEST || !parts.every((part) => NAME_PART.test(part))) {
+    throw new LabelwireError(
+      'label-name-invalid',
+      `${quote(request)} cannot be the name of a label. Use letters, digits, spaces and dashes, with / after a folder.`,
+    );
+  }
+  const kind = /\.zpl$/i.test(request) ? 'zpl' : 'label';
+  const namesakes = library.list().filter((entry) => fold(entry.name) === fold(name));
+  const existing = namesakes.find((entry) => entry.kind === kind) ?? (name === request && namesakes[0]);
+  return existing || { name, kind, path: join(library.folder, fileNameOf({ name, kind })) };
+}
+
+export function fileNameOf({ name, kind }: Pick<LabelEntry, 'name' | 'kind'>): string {
+  return `${name}.${kind === 'zpl' ? 'zpl' : 'label.json'}`;
+}
+
+let lastSave: Promise<unknown> = Promise.resolve();
+
+/**
+ * Writes a sound label. `mayReplace` sees the revision on disk, undefined for a new label, and throws to refuse.
+ * Saves take turns, so that of two which have seen the same revision only one gets through.
+ */
+export function saveLabel(
+  library: LabelLibrary,
+  request: string,
+  source: string,
+  mayReplace: (revision: string | undefined) => void,
+): Promise<{ entry: LabelEntry; revision: string; created: boolean }> {
+  const saving = lastSave.then(async () => {
+    const place = placeOf(library, request);
+    const before = await readSource(place.path).catch(ignore);
+    mayReplace(before?.revision);
+    library.compile(place.name, source, place.kind);
+    await replaceFile(place.path, source);
+    return { entry: library.find(fileNameOf(place)), revision: hashOf(source), created: !before };
+  });
+  lastSave = saving.catch(ignore);
+  return saving;
+}

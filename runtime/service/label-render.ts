@@ -1,0 +1,63 @@
+// Labels rendered outside a print: for previews, checks and the Render action.
+import { LabelwireError } from '../base/errors.js';
+import { Variables, type Lookup, type Values } from '../base/variables.js';
+import { previewCounters } from '../jobs/counters.js';
+import { internalVariables } from '../jobs/internal-variables.js';
+import type { Counters, Label, Row, Run } from '../labels/model.js';
+import type { Engine } from '../render/engine.js';
+import type { Rendered, RenderTask, Target } from '../render/task.js';
+import type { Workspace } from '../workspace/workspace.js';
+import type { Service } from './service.js';
+
+export const USUAL_DPI = 203;
+
+export async function rowsOf(label: Label, run: Run, counters: Counters): Promise<Row[]> {
+  const rows: Row[] = [];
+  await label.expand(run, counters, (row) => void rows.push(row));
+  return rows;
+}
+
+/** The first label that these values would print now. It uses up no serial number. */
+export async function trialRow(service: Service, label: Label, values: Values): Promise<Row> {
+  const { workspace, store } = service;
+  let rows: Row[] = [];
+  // Internal variables, such as JobId, need a job.
+  const { error } = await service.preview('preview', { data: Buffer.alloc(0) }, async (job) => {
+    const internal: Lookup = internalVariables(job, workspace);
+    const given = Variables.of({ ...values }, workspace.limits.valueBytes);
+    const run = { values: given.get, internal, quantity: 1, copies: 1, sets: 1 };
+    rows = await rowsOf(label, run, previewCounters(store, workspace));
+  });
+  if (error) throw new LabelwireError(error.code, error.message);
+  return rows[0]!;
+}
+
+/** A picture at the resolution of the printer that the label would go to. It need not fit that printer's stock. */
+export function pictureTarget({ printers }: Workspace, label: Label, printer?: string, dpi?: number): Target {
+  const name = printer || label.printer;
+  if (dpi && !printer) return { language: 'png', dpi };
+  const chosen = name ? printers.find(name) : printers.default;
+  return { language: 'png', dpi: dpi ?? chosen?.target.dpi ?? USUAL_DPI };
+}
+
+export function taskOf(workspace: Workspace, label: Label, rows: Row[], target: Target): RenderTask {
+  const assets = rows.flatMap((row) => row.assets ?? []);
+  return {
+    label: label.version,
+    target,
+    settings: {},
+    names: label.names,
+    rows: rows.map(({ values }) => values),
+    copies: rows.map(({ copies }) => copies),
+    assets: [...new Map(assets.map((asset) => [asset.reference, asset])).values()],
+    before: 0,
+    last: true,
+    fontFolder: workspace.fontFolder,
+  };
+}
+
+export async function renderTask(engine: Engine, task: RenderTask): Promise<Rendered> {
+  const result = await engine.render(task);
+  if ('problem' in result) throw new LabelwireError(result.problem.code, result.problem.message);
+  return result;
+}

@@ -14,6 +14,7 @@ const LAYERS = [
   'runtime/printers',
   'runtime/workspace',
   'runtime/jobs',
+  'runtime/access',
   'runtime/commands',
   'runtime/sources',
   'runtime/actions',

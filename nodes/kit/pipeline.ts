@@ -3,7 +3,7 @@ import type { MaybePromise } from '../../runtime/base/async.js';
 import { toLabelwireError } from '../../runtime/base/errors.js';
 import { enterFromOutside, listenForMessages } from './entry.js';
 import { markRaised, wasRaised } from './failures.js';
-import type { Message } from './red.js';
+import { describeNode, type Message } from './red.js';
 import { Scope } from './scope.js';
 import { Step, type Station } from './step.js';
 
@@ -17,6 +17,16 @@ export interface Stage {
   onSuccess?(): void;
 }
 
+function recordRun({ kit, node }: Station, { job, record }: Scope): void {
+  if (job.preview) return;
+  kit.service.events.actionRan({
+    job: job.id,
+    trigger: job.trigger,
+    node: describeNode(node),
+    where: record?.where,
+  });
+}
+
 /** Runs the work for one message of a running job, then sends the message on. */
 export function runStage(
   station: Station,
@@ -25,12 +35,13 @@ export function runStage(
   msg: Message,
   done?: () => void,
 ): void {
-  const { tracker } = station.kit;
+  const { tracker, service } = station.kit;
   const ticket = tracker.take(scope, station.node, msg);
   let step: Step | undefined;
 
   const succeed = (): void => {
     if (!scope.ended) {
+      if (service.events.keepsActions) recordRun(station, scope);
       station.node.send(stage.nests ? [null, msg] : msg);
       stage.onSuccess?.();
       done?.();

@@ -18,6 +18,8 @@ export interface InputDetails {
   hostname?: string;
   /** From a login. */
   userName?: string;
+  /** The only printers that this login may print on. */
+  printers?: string[];
   /** The file that set the trigger off, with its folder. */
   filePath?: string;
   parent?: string;
@@ -48,9 +50,21 @@ export interface Input extends InputDetails {
 }
 
 export function detailsOf(input: Input): InputDetails {
-  const { name, contentType, charset, variables, hostname, userName, filePath, parent, caught, startAt } =
-    input;
-  return { name, contentType, charset, variables, hostname, userName, filePath, parent, caught, startAt };
+  const { name, contentType, charset, variables, hostname, userName, printers } = input;
+  const { filePath, parent, caught, startAt } = input;
+  return {
+    name,
+    contentType,
+    charset,
+    variables,
+    hostname,
+    userName,
+    printers,
+    filePath,
+    parent,
+    caught,
+    startAt,
+  };
 }
 
 export function mayRunAgain(input: Input): boolean {

@@ -73,7 +73,7 @@ export class Job {
     this.input = input;
     this.preview = preview;
     this.ledger = ledger;
-    this.spooler = new Spooler(press, ledger, (error) => this.fail(error), (input.startAt ?? 1) - 1);
+    this.spooler = new Spooler(press, ledger, (error) => this.fail(error), input);
   }
 
   get output(): Output {

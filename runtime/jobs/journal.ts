@@ -75,6 +75,7 @@ export class Journal {
       parent: parentId,
       reply: parent?.input.reply,
       hostname: parent?.input.hostname,
+      printers: parent?.input.printers,
     };
     const id = newJobId();
     const ledger = new StoredLedger(this.store, this.events, { id, lane: '', trigger, input });

@@ -1,7 +1,9 @@
 import { ignore, type MaybePromise } from '../base/async.js';
-import { toLabelwireError, type LabelwireError } from '../base/errors.js';
+import { LabelwireError, toLabelwireError } from '../base/errors.js';
+import { fold } from '../base/names.js';
 import { Batch, RenderProblem } from './batch.js';
 import { Draft } from './draft.js';
+import type { InputDetails } from './input.js';
 import type { Ledger } from './ledger.js';
 import { Output, type DraftOutput, type Entry, type Item, type Press } from './output.js';
 
@@ -11,6 +13,8 @@ export class Spooler extends Output {
   private batch?: Batch;
   private flushed = 0;
   private position = 0;
+  /** Labels to leave out at the start, for a retry that begins further on. */
+  private toOmit: number;
   private failure?: LabelwireError;
   private readonly rendering = new Set<Promise<void>>();
   private readonly storing = new Set<Promise<void>>();
@@ -19,10 +23,10 @@ export class Spooler extends Output {
     press: Press,
     private readonly ledger: Ledger,
     private readonly onFailure: (error: LabelwireError) => void,
-    /** Labels to leave out at the start, for a retry that begins further on. */
-    private toOmit = 0,
+    private readonly input: InputDetails,
   ) {
     super(press);
+    this.toOmit = (input.startAt ?? 1) - 1;
   }
 
   add(given: Item): MaybePromise {
@@ -37,6 +41,7 @@ export class Spooler extends Output {
         item = rest;
       }
       const before = continues ? this.batch!.before + this.batch!.count : 0;
+      if (!continues) this.checkPermission(item.order.destination.name);
       this.flush(!continues);
       this.batch = new Batch(item.order, before);
       const ahead = this.tooFarAhead();
@@ -71,6 +76,12 @@ export class Spooler extends Output {
   stop(failure: LabelwireError): void {
     this.failure ??= failure;
     this.batch = undefined;
+  }
+
+  private checkPermission(printer: string): void {
+    const { printers, userName } = this.input;
+    if (!printers || printers.some((name) => fold(name) === fold(printer))) return;
+    throw new LabelwireError('printer-forbidden', `${userName ?? 'This login'} may not print on ${printer}.`);
   }
 
   private omit({ order, row }: Item): Item | undefined {

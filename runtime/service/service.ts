@@ -64,7 +64,7 @@ export class Service {
   ) {
     this.log = log;
     this.serving = mode === 'server';
-    const events = (this.events = new Events(log, mode === 'offline' ? undefined : store));
+    const events = (this.events = new Events(log, mode === 'offline' ? undefined : store, workspace));
     const counters = (this.counters = storedCounters(store, workspace, events));
     const journal = (this.journal = new Journal(store, events, (engine = this.engine) => ({
       workspace,

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { overlay } from '../../runtime/base/variables.js';
 import type { Job } from '../../runtime/jobs/job.js';
 import type { Engine } from '../../runtime/render/engine.js';
@@ -31,11 +32,18 @@ export const TRIGGER_SETTINGS = {
     configType: 'lw-engine',
     advanced: true,
   }),
+  saveTo: field.text({
+    title: 'Save input in',
+    help: 'A folder for a copy of everything that the trigger receives, named by time and job.',
+    placeholder: 'out/received',
+    advanced: true,
+  }),
 };
 
 function statusOf({ state, detail, jobs, failed }: TriggerStatus): NodeStatus {
   const counts = `${jobs} job${jobs === 1 ? '' : 's'}${failed ? `, ${failed} failed` : ''}`;
   if (state === 'running') return { fill: failed ? 'yellow' : 'green', shape: 'dot', text: counts };
+  if (state === 'standby') return { fill: 'blue', shape: 'ring', text: 'another server has it' };
   return { fill: state === 'faulted' ? 'red' : 'grey', shape: 'ring', text: detail ?? state };
 }
 
@@ -63,18 +71,20 @@ export function startTrigger(
       runStage(station, stage, scope, msg);
     });
 
+  const { service } = kit;
+  const name = node.name || node.id;
+  const engine = common.engine ? context.config<Engine>(common.engine) : undefined;
   kit.tracker.adopt(node);
-  const trigger = kit.service.triggers.add({
-    name: node.name || node.id,
-    type: definition.type,
-    nodeId: node.id,
-    runner: {
-      concurrency: common.concurrency,
-      engine: common.engine ? context.config<Engine>(common.engine) : undefined,
-      run,
-    },
-    listen: (intake) => definition.listen(settings, intake, context),
-    onStatus: (status) => context.status(statusOf(status)),
-  });
-  context.onClose(() => trigger.remove());
+  context.onClose(
+    service.triggers.add({
+      name,
+      type: definition.type,
+      nodeId: node.id,
+      runner: { concurrency: common.concurrency, engine, run },
+      source: definition.source(settings, context),
+      saveTo: common.saveTo && resolve(service.workspace.folder, common.saveTo),
+      preview: (input) => service.preview(name, input, run, engine),
+      onStatus: (status) => context.status(statusOf(status)),
+    }),
+  );
 }

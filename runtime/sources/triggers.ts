@@ -1,30 +1,67 @@
+import { ignore, within } from '../base/async.js';
 import { LabelwireError, quote } from '../base/errors.js';
 import { didYouMean, fold } from '../base/names.js';
-import type { Events } from '../jobs/events.js';
-import type { Journal } from '../jobs/journal.js';
-import type { Store } from '../jobs/store/part.js';
-import type { Workspace } from '../workspace/workspace.js';
-import { Trigger, type TriggerIdentity, type TriggerSpec } from './trigger.js';
+import memoryPart from '../jobs/store/parts/memory.js';
+import {
+  Trigger,
+  type TriggerIdentity,
+  type TriggerParts,
+  type TriggerSpec,
+  type TriggerStatus,
+} from './trigger.js';
 
-export interface TriggersOptions {
-  workspace: Workspace;
-  store: Store;
-  journal: Journal;
-  events: Events;
+export interface TriggersOptions extends TriggerParts {
   /** False for a preview without a server, in which no trigger listens. */
   serving: boolean;
   /** `--stopped`. */
   stopped: boolean;
 }
 
-/** The deployed triggers, by name. */
+export interface TriggerSummary extends TriggerIdentity, TriggerStatus {
+  /** It can be executed and previewed without data. */
+  fetches: boolean;
+}
+
+/** What is stored of one trigger: whether it is stopped, and the servers on which it is otherwise. */
+interface Switches {
+  stopped: boolean;
+  servers?: Record<string, boolean>;
+}
+
+interface Switched {
+  key: string;
+  server?: string;
+}
+
+const AREA = 'trigger-switches';
+const TOPIC = 'trigger-switched';
+const REVIEW_MILLISECONDS = 5000;
+/** A server that does not answer one trigger must not keep the whole of Labelwire from being ready. */
+const FIRST_TRY_MILLISECONDS = 10_000;
+
+/** The deployed triggers, by name, and which of them are stopped. */
 export class Triggers {
   private readonly byName = new Map<string, Trigger>();
   private readonly broken = new Set<TriggerIdentity & { problem: string }>();
+  private readonly starting = new Set<Trigger>();
+  /** Under `--stopped`, only these run. */
+  private readonly switchedSinceStart = new Set<string>();
+  private readonly reviewer?: NodeJS.Timeout;
+  private closed = false;
 
-  constructor(private readonly options: TriggersOptions) {}
+  constructor(private readonly options: TriggersOptions) {
+    if (!options.serving) return;
+    options.ownership.listen<Switched>(TOPIC, (switched) => void this.onSwitched(switched));
+    // A broadcast can be lost, and the store can be away when a trigger is deployed.
+    this.reviewer = setInterval(() => {
+      for (const [key, { status }] of this.byName) {
+        if (options.ownership.shared || status.state === 'starting') this.apply(key).catch(ignore);
+      }
+    }, REVIEW_MILLISECONDS).unref();
+  }
 
-  add(spec: TriggerSpec): Trigger {
+  /** Gives the function that removes it again. */
+  add(spec: TriggerSpec): () => Promise<void> {
     const key = fold(spec.name);
     if (this.byName.has(key)) {
       throw new LabelwireError(
@@ -32,11 +69,17 @@ export class Triggers {
         `Another trigger is named ${quote(spec.name)}. Rename this one.`,
       );
     }
-    const { journal, events, serving, stopped } = this.options;
-    const trigger = new Trigger(spec, journal, events, () => this.byName.delete(key));
+    const trigger = new Trigger(spec, this.options);
     this.byName.set(key, trigger);
-    if (serving && !stopped) trigger.start();
-    return trigger;
+    if (this.options.serving) {
+      this.starting.add(trigger);
+      void within(FIRST_TRY_MILLISECONDS, trigger.settled).then(() => this.starting.delete(trigger));
+      this.apply(key).catch(ignore);
+    }
+    return () => {
+      this.byName.delete(key);
+      return trigger.remove();
+    };
   }
 
   /** Lists a trigger whose settings are wrong, until the returned function is called. */
@@ -58,13 +101,78 @@ export class Triggers {
     );
   }
 
+  /** This server's triggers, by name. */
+  list(): TriggerSummary[] {
+    const broken = [...this.broken].map(({ problem, ...identity }): TriggerSummary => ({
+      ...identity,
+      state: 'faulted',
+      detail: problem,
+      jobs: 0,
+      failed: 0,
+      fetches: false,
+    }));
+    return [...[...this.byName.values()].map(summaryOf), ...broken].sort((a, b) =>
+      a.name.localeCompare(b.name),
+    );
+  }
+
+  describe(name: string): TriggerSummary {
+    return summaryOf(this.find(name));
+  }
+
+  /** Starts or stops a trigger on every server, or on the named one. It stays so after a restart. */
+  async switch(name: string, to: 'start' | 'stop', server?: string): Promise<TriggerSummary> {
+    const { store, ownership } = this.options;
+    const trigger = this.find(name);
+    const key = fold(name);
+    const stopped = to === 'stop';
+    const before = await this.switchesOf(key);
+    const after = server ? { ...before, servers: { ...before.servers, [server]: stopped } } : { stopped };
+    await store.part(memoryPart).set(AREA, key, after);
+    const [type, level] = stopped
+      ? (['trigger-stopped', 'warning'] as const)
+      : (['trigger-started', 'info'] as const);
+    const message = `Trigger ${trigger.spec.name} is ${stopped ? 'stopped' : 'started'}${server ? ` on ${server}` : ''}.`;
+    this.options.events.record({ type, level, message, trigger: trigger.spec.name });
+    await this.onSwitched({ key, server });
+    if (ownership.shared) ownership.broadcast(TOPIC, { key, server });
+    await within(FIRST_TRY_MILLISECONDS, trigger.settled);
+    return summaryOf(trigger);
+  }
+
   /** Whether each trigger has made its first try at starting. */
   get ready(): boolean {
-    return [...this.byName.values()].every(({ status }) => status.state !== 'starting');
+    return this.starting.size === 0;
   }
 
   /** Stops taking input, for a shutdown. */
   async close(): Promise<void> {
+    this.closed = true;
+    clearInterval(this.reviewer);
     await Promise.all([...this.byName.values()].map((trigger) => trigger.stop()));
   }
+
+  private async onSwitched({ key, server }: Switched): Promise<void> {
+    if (server && server !== this.options.ownership.server) return;
+    this.switchedSinceStart.add(key);
+    await this.apply(key).catch(ignore);
+  }
+
+  private async switchesOf(key: string): Promise<Switches> {
+    const stored = await this.options.store.part(memoryPart).get(AREA, key);
+    return (stored as Switches | undefined) ?? { stopped: false };
+  }
+
+  private async apply(key: string): Promise<void> {
+    const { stopped, servers } = await this.switchesOf(key);
+    const trigger = this.byName.get(key);
+    if (!trigger || this.closed) return;
+    const heldOff = this.options.stopped && !this.switchedSinceStart.has(key);
+    if (heldOff || (servers?.[this.options.ownership.server] ?? stopped)) await trigger.stop();
+    else trigger.start();
+  }
+}
+
+function summaryOf({ spec: { name, type, nodeId, source }, status }: Trigger): TriggerSummary {
+  return { name, type, nodeId, ...status, fetches: source.fetch !== undefined };
 }

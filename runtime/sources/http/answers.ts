@@ -1,5 +1,6 @@
 import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
 import { LabelwireError, toLabelwireError } from '../../base/errors.js';
+import { inputTooLarge } from '../too-large.js';
 
 /** An error that chooses its own status. */
 export class HttpError extends LabelwireError {
@@ -21,7 +22,16 @@ const STATUS_BY_CODE: Record<string, number> = {
   internal: 500,
   interrupted: 503,
   'store-unavailable': 503,
+  'trigger-stopped': 503,
 };
+
+const IDLE_MILLISECONDS = 30_000;
+const LINGER_MILLISECONDS = 2000;
+
+/** Whatever is not listed above is bad data. */
+export function statusOf(error: LabelwireError): number {
+  return error instanceof HttpError ? error.status : (STATUS_BY_CODE[error.code] ?? 422);
+}
 
 export function sendJson(
   response: ServerResponse,
@@ -34,37 +44,50 @@ export function sendJson(
   response.end(text);
 }
 
-/** RFC 9457. Whatever is not listed above is bad data. */
+/** RFC 9457. */
 export function sendProblem(response: ServerResponse, thrown: unknown, more: object = {}): void {
   if (response.headersSent) return void response.destroy();
   const error = toLabelwireError(thrown);
-  const status = error instanceof HttpError ? error.status : (STATUS_BY_CODE[error.code] ?? 422);
+  const status = statusOf(error);
+  if (status === 503) response.setHeader('retry-after', '5');
   const problem = { title: STATUS_CODES[status], status, code: error.code, detail: error.message, ...more };
   sendJson(response, status, problem, 'application/problem+json');
+  cutOffSoon(response.req);
 }
 
-export function inputTooLarge(mostBytes: number): LabelwireError {
-  return new LabelwireError(
-    'limit-input',
-    `The input is larger than ${mostBytes} bytes. Split it, or raise limits.inputBytes in labelwire.json.`,
-  );
+/** A sender that is still writing would miss the answer if the connection were closed at once. */
+function cutOffSoon(request: IncomingMessage): void {
+  if (request.complete) return;
+  setTimeout(() => request.complete || request.socket.destroy(), LINGER_MILLISECONDS).unref();
 }
 
-/** The body as it was sent. Past the limit, the rest is thrown away as it comes, so that the sender sees the answer. */
+/** The body as it was sent. Past the limit, the rest is thrown away as it comes. */
 export function readBody(request: IncomingMessage, mostBytes: number): Promise<Buffer> {
+  if (Number(request.headers['content-length']) > mostBytes) return Promise.reject(inputTooLarge(mostBytes));
   return new Promise((resolve, reject) => {
     const pieces: Buffer[] = [];
     let size = 0;
-    if (Number(request.headers['content-length']) > mostBytes) reject(inputTooLarge(mostBytes));
-    else {
-      request.on('data', (piece: Buffer) => {
-        size += piece.length;
-        if (size <= mostBytes) return void pieces.push(piece);
-        pieces.length = 0;
-        reject(inputTooLarge(mostBytes));
-      });
-      request.on('end', () => resolve(Buffer.concat(pieces)));
-      request.on('error', () => reject(new LabelwireError('request-invalid', 'The request was cut off.')));
-    }
+    const fail = (error: LabelwireError): void => {
+      clearTimeout(idle);
+      size = Infinity;
+      pieces.length = 0;
+      reject(error);
+    };
+    const idle = setTimeout(
+      () =>
+        fail(new HttpError(408, 'request-idle', `The sender was silent for ${IDLE_MILLISECONDS / 1000} s.`)),
+      IDLE_MILLISECONDS,
+    );
+    request.on('data', (piece: Buffer) => {
+      size += piece.length;
+      if (size > mostBytes) return fail(inputTooLarge(mostBytes));
+      pieces.push(piece);
+      idle.refresh();
+    });
+    request.on('end', () => {
+      clearTimeout(idle);
+      resolve(Buffer.concat(pieces));
+    });
+    request.on('error', () => fail(new LabelwireError('request-invalid', 'The request was cut off.')));
   });
 }

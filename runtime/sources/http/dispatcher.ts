@@ -1,28 +1,48 @@
 import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http';
+import { deferred, type Deferred } from '../../base/async.js';
 import { LabelwireError } from '../../base/errors.js';
 import { sendProblem } from './answers.js';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse, url: URL) => void | Promise<void>;
 
-/** Looks at each request before anything else does, and gives true where it has answered it. */
-export type Guard = (
-  request: IncomingMessage,
-  response: ServerResponse,
-  url: URL,
-) => boolean | Promise<boolean>;
+interface Entry {
+  handler: Handler;
+  /** It checks a password or token of its own, so the workspace's logins do not apply to it. */
+  ownLogin: boolean;
+}
+
+/** How long the path of a route that has gone is held for it. */
+const REDEPLOY_MILLISECONDS = 5000;
 
 /** Stands ahead of Node-RED's apps, which would parse a body before any route saw its bytes. */
 export class Dispatcher {
-  readonly guards: Guard[] = [];
-  private readonly exact = new Map<string, Handler>();
-  private readonly prefixes = new Map<string, Handler>();
+  private readonly routes = new Map<string, Entry>();
+  /** They answer for a trigger that is stopped or being deployed, and give way to any route. */
+  private readonly standIns = new Map<string, Entry & { replaced: Deferred<void> }>();
 
   /** A path that ends in `/*` takes all below it. Gives the function that removes the route. */
-  add(path: string, handler: Handler): () => void {
-    const [table, key] = path.endsWith('/*') ? [this.prefixes, path.slice(0, -1)] : [this.exact, tidy(path)];
-    if (table.has(key)) throw new LabelwireError('path-taken', `Another trigger has the path ${path}.`);
-    table.set(key, handler);
-    return () => void table.delete(key);
+  add(path: string, handler: Handler, { ownLogin = false } = {}): () => void {
+    const key = tidy(path);
+    if (this.routes.has(key)) throw new LabelwireError('path-taken', `Another trigger has the path ${path}.`);
+    this.routes.set(key, { handler, ownLogin });
+    this.dropStandIn(key);
+    return () => {
+      this.routes.delete(key);
+      this.hold(key, ownLogin);
+    };
+  }
+
+  /** Answers until a route takes the path, or the returned function is called. */
+  standIn(path: string, handler: Handler, { ownLogin = false } = {}): () => void {
+    const key = tidy(path);
+    const entry = { handler, ownLogin, replaced: deferred() };
+    this.dropStandIn(key);
+    this.standIns.set(key, entry);
+    return () => void (this.standIns.get(key) === entry && this.hold(key, ownLogin));
+  }
+
+  routeFor(pathname: string): Entry | undefined {
+    return find(this.routes, tidy(pathname)) ?? find(this.standIns, tidy(pathname));
   }
 
   /** Requests for other paths go on to the listeners that the server has now. */
@@ -45,17 +65,42 @@ export class Dispatcher {
   ): Promise<void> {
     const url = URL.parse(request.url?.startsWith('/') ? `http://host${request.url}` : (request.url ?? ''));
     if (!url) throw new LabelwireError('request-invalid', 'The request has no valid path.');
-    for (const guard of this.guards) if (await guard(request, response, url)) return;
-    const handler = this.exact.get(tidy(url.pathname)) ?? this.longestPrefix(`${url.pathname}/`);
-    return handler ? handler(request, response, url) : passOn();
+    const entry = this.routeFor(url.pathname);
+    return entry ? entry.handler(request, response, url) : passOn();
   }
 
-  private longestPrefix(path: string): Handler | undefined {
-    let longest = '';
-    for (const prefix of this.prefixes.keys())
-      if (path.startsWith(prefix) && prefix.length > longest.length) longest = prefix;
-    return this.prefixes.get(longest);
+  /** A deploy brings most routes back at once, so requests wait for that. */
+  private hold(key: string, ownLogin: boolean): void {
+    const replaced = deferred();
+    const handler: Handler = async (request, response, url) => {
+      await replaced.promise;
+      const next = this.routeFor(url.pathname);
+      // The request was let in under the logins of the route that has gone.
+      if (next?.ownLogin === ownLogin) return next.handler(request, response, url);
+      throw new LabelwireError('trigger-stopped', 'The flows were being deployed. Send it again.');
+    };
+    const entry = { handler, ownLogin, replaced };
+    this.dropStandIn(key);
+    this.standIns.set(key, entry);
+    setTimeout(
+      () => this.standIns.get(key) === entry && this.dropStandIn(key),
+      REDEPLOY_MILLISECONDS,
+    ).unref();
   }
+
+  private dropStandIn(key: string): void {
+    this.standIns.get(key)?.replaced.resolve();
+    this.standIns.delete(key);
+  }
+}
+
+/** The path itself, or else the longest `…/*` above it. */
+function find(entries: ReadonlyMap<string, Entry>, path: string): Entry | undefined {
+  let entry = entries.get(path);
+  for (let end = path.length; !entry && end >= 0; end = end === 0 ? -1 : path.lastIndexOf('/', end - 1)) {
+    entry = entries.get(`${path.slice(0, end)}/*`);
+  }
+  return entry;
 }
 
 function tidy(path: string): string {

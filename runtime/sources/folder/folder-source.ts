@@ -1,0 +1,98 @@
+import { mkdir } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ignore } from '../../base/async.js';
+import { LabelwireError } from '../../base/errors.js';
+import type { Intake, Listener, Source } from '../intake.js';
+import { Rounds } from '../rounds.js';
+import { inputTooLarge } from '../too-large.js';
+import { Collector, type CollectorSettings } from './collector.js';
+import { listFiles, type Sighting } from './files.js';
+import { placeOf, realFolder, type Place } from './place.js';
+
+export interface FolderSettings extends CollectorSettings {
+  path: string;
+  pattern: string;
+  /** Seconds. */
+  interval: number;
+}
+
+/** Lets a burst of changes end, so that one look serves them all. */
+const AFTER_CHANGE_MILLISECONDS = 20;
+
+/** Only a hint to look now: shares report nothing, and the regular look finds everything anyway. */
+async function watchFolder(folder: string, onChange: () => void): Promise<Listener> {
+  const { watch } = await import('chokidar');
+  // One watch on the folder tells of all its files; one for each of thousands would use up the system's supply.
+  const watcher = watch(folder, {
+    depth: 0,
+    ignoreInitial: true,
+    ignored: (path) => resolve(path) !== folder,
+  });
+  return watcher.on('raw', onChange).on('error', ignore);
+}
+
+export function folderSource(settings: FolderSettings, workspace: string): Source {
+  const place = placeOf(workspace, settings.path, settings.pattern);
+  checkFolders(place, settings);
+  let isFirstStart = true;
+
+  /** One kept file is what the trigger would read, whether or not it has changed. */
+  const isRereadable = place.file !== undefined && settings.after === 'keep';
+  const waitingNow = (collector: Collector): Promise<Sighting[]> =>
+    isRereadable ? listFiles(place) : collector.waiting();
+
+  async function listen(intake: Intake): Promise<Listener> {
+    // A folder elsewhere, or one that has gone, may be a share that is not mounted.
+    if (isFirstStart && place.inWorkspace) await mkdir(place.folder, { recursive: true }).catch(ignore);
+    isFirstStart = false;
+    const collector = await Collector.open(place, settings, intake);
+    await listFiles(place);
+    const rounds = new Rounds(
+      async () => Math.min(await collector.collect(), settings.interval * 1000),
+      intake.fault,
+    );
+    const watcher = await watchFolder(place.folder, () => rounds.within(AFTER_CHANGE_MILLISECONDS));
+    rounds.within(0);
+    return {
+      address: resolve(place.folder, place.file ?? ''),
+      close() {
+        collector.closed = true;
+        rounds.stop();
+        return watcher.close();
+      },
+    };
+  }
+
+  return {
+    claim: () => `folder:${realFolder(place)}:${place.file ?? settings.pattern}`,
+    listen,
+    async fetch(intake) {
+      const collector = await Collector.open(place, settings, intake);
+      const files = await waitingNow(collector);
+      // A file that is still being written changes meanwhile, and is then left alone.
+      if (files.length > 0) await sleep(settings.settle);
+      for (const file of files) await collector.take(file, isRereadable);
+      await collector.finished();
+    },
+    async peek(intake) {
+      const collector = await Collector.open(place, settings, intake);
+      const [file] = await waitingNow(collector);
+      const { inputBytes } = intake.workspace.limits;
+      if (file && file.size > inputBytes) throw inputTooLarge(inputBytes).at(file.name);
+      return file && collector.read(file);
+    },
+    adopt: (input) => ({
+      ...input,
+      filePath: input.filePath ?? (input.name && resolve(place.folder, input.name)),
+    }),
+  };
+}
+
+function checkFolders({ folder }: Place, { doneFolder, failedFolder }: FolderSettings): void {
+  if ([doneFolder, failedFolder].every((other) => resolve(folder, other) !== folder)) return;
+  throw new LabelwireError(
+    'setting-invalid',
+    'Files cannot be moved to the folder that is watched. Choose another.',
+  );
+}

@@ -1,0 +1,184 @@
+// What the HTTP, SAP and SOAP triggers share: a path, perhaps a port, and a login.
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { unzip } from 'node:zlib';
+import { callerOf } from '../../access/caller.js';
+import { LabelwireError, quote, systemCode } from '../../base/errors.js';
+import type { Input, Reply } from '../../jobs/input.js';
+import type { Intake, Listener, Source } from '../intake.js';
+import { senderOf } from '../ports.js';
+import { inputTooLarge } from '../too-large.js';
+import { HttpError, readBody } from './answers.js';
+import type { Dispatcher, Handler } from './dispatcher.js';
+
+export interface EndpointSettings {
+  path: string;
+  port?: number;
+  host: string;
+  user?: string;
+  password?: string;
+  token?: string;
+  certificate?: string;
+  key?: string;
+}
+
+export interface Exchange {
+  request: IncomingMessage;
+  response: ServerResponse;
+  url: URL;
+  intake: Intake;
+  /** The body, with what the headers say of it and of its sender. */
+  read(): Promise<Input>;
+}
+
+const LONGEST_KEY = 255;
+
+export function checkEndpoint({ path, port, user, password, certificate, key }: EndpointSettings): void {
+  const refuse = (message: string): never => {
+    throw new LabelwireError('setting-invalid', message);
+  };
+  if (/[?#]/.test(path)) refuse(`The path ${quote(path)} may hold neither ? nor #.`);
+  if (!user !== !password) refuse('A Basic login needs both a user and a password.');
+  if (!certificate !== !key) refuse('TLS needs both a certificate and its key.');
+  if (port !== undefined) return;
+  if (certificate) refuse('TLS needs a port of its own. Set the port.');
+  if (/^\/(\*?$|labelwire(\/|$))/.test(routeOf(path))) {
+    refuse(`The path ${quote(path)} would hide Labelwire's own pages. Choose another, or set a port.`);
+  }
+}
+
+function routeOf(path: string): string {
+  return new URL(`http://host/${path.trim().replace(/^\/+/, '')}`).pathname;
+}
+
+const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+const matches = (given: string, wanted: string): boolean => timingSafeEqual(digest(given), digest(wanted));
+
+/** Gives the user's name, where the login has one. */
+function logIn(
+  { user, password, token }: EndpointSettings,
+  request: IncomingMessage,
+  response: ServerResponse,
+): string | undefined {
+  if (!password && !token) return callerOf(request)?.name;
+  const [, scheme = '', given = ''] = /^(\w+) +(.*)$/.exec(request.headers.authorization ?? '') ?? [];
+  if (token && /^bearer$/i.test(scheme) && matches(given, token)) return undefined;
+  if (password && /^basic$/i.test(scheme)) {
+    if (matches(Buffer.from(given, 'base64').toString(), `${user}:${password}`)) return user;
+  }
+  response.setHeader('www-authenticate', password ? 'Basic realm="Labelwire", charset="UTF-8"' : 'Bearer');
+  throw new HttpError(401, 'login-needed', scheme ? 'The login is wrong.' : 'This address needs a login.');
+}
+
+async function unpacked(body: Buffer, coding: string, mostBytes: number): Promise<Buffer> {
+  if (/^identity$/i.test(coding)) return body;
+  if (!/^(gzip|deflate)$/i.test(coding)) {
+    throw new HttpError(
+      415,
+      'request-invalid',
+      `The content encoding ${quote(coding)} is not known. Use gzip.`,
+    );
+  }
+  try {
+    return await promisify(unzip)(body, { maxOutputLength: mostBytes });
+  } catch (error) {
+    if (systemCode(error) === 'ERR_BUFFER_TOO_LARGE') throw inputTooLarge(mostBytes);
+    throw new LabelwireError('request-invalid', `The body is not ${coding} data, as its header says.`);
+  }
+}
+
+function keyOf(request: IncomingMessage): string | undefined {
+  const key = (request.headers['idempotency-key'] as string | undefined)?.replace(/^"(.*)"$/, '$1');
+  if (!key || key.length <= LONGEST_KEY) return key || undefined;
+  throw new LabelwireError(
+    'request-invalid',
+    `The Idempotency-Key is longer than ${LONGEST_KEY} characters.`,
+  );
+}
+
+export function requireMethod({ request, response, url }: Exchange, methods: readonly string[]): void {
+  if (methods.includes(request.method!)) return;
+  response.setHeader('allow', methods.join(', '));
+  throw new HttpError(405, 'method-not-allowed', `${url.pathname} takes ${methods.join(' or ')}.`);
+}
+
+export function sendReply(response: ServerResponse, { body, status = 200, contentType }: Reply): void {
+  response.writeHead(status, {
+    'content-type':
+      contentType ?? (typeof body === 'string' ? 'text/plain; charset=utf-8' : 'application/octet-stream'),
+    'content-length': Buffer.byteLength(body),
+    'x-content-type-options': 'nosniff',
+  });
+  response.end(body);
+}
+
+/** A source on the main port, whose dispatcher is `main`, or on a port of its own. */
+export function endpointSource(
+  settings: EndpointSettings,
+  main: Dispatcher,
+  serve: (exchange: Exchange) => Promise<void>,
+): Source {
+  const { port, host, certificate, key } = settings;
+  const path = routeOf(settings.path);
+  const source = `http:${port ?? ''}${path}`;
+  const ownLogin = Boolean(settings.password || settings.token);
+
+  const handlerFor =
+    (intake: Intake): Handler =>
+    (request, response, url) => {
+      const userName = logIn(settings, request, response);
+      const read = async (): Promise<Input> => {
+        const { 'content-type': contentType, 'content-encoding': coding } = request.headers;
+        const { inputBytes } = intake.workspace.limits;
+        const hostname = senderOf(request.socket);
+        const key = keyOf(request);
+        const body = await readBody(request, inputBytes);
+        return {
+          data: coding ? await unpacked(body, coding, inputBytes) : body,
+          contentType,
+          charset: contentType && /charset="?([^";\s]+)/i.exec(contentType)?.[1],
+          hostname,
+          userName,
+          printers: callerOf(request)?.printers,
+          identity: key ? { source, key } : undefined,
+        };
+      };
+      return serve({ request, response, url, intake, read });
+    };
+
+  async function listenApart(intake: Intake, port: number): Promise<Listener> {
+    const { folder } = intake.workspace;
+    const tls = certificate
+      ? { certificate: resolve(folder, certificate), key: resolve(folder, key!) }
+      : undefined;
+    const { joinPort } = await import('./own-port.js');
+    const { dispatcher, origin, leave } = await joinPort(host, port, tls);
+    try {
+      const remove = dispatcher.add(path, handlerFor(intake));
+      const close = (): void => {
+        remove();
+        leave();
+      };
+      return { address: origin + path, close };
+    } catch (error) {
+      leave();
+      throw error;
+    }
+  }
+
+  return {
+    async listen(intake) {
+      if (port !== undefined) return listenApart(intake, port);
+      return { address: path, close: main.add(path, handlerFor(intake), { ownLogin }) };
+    },
+    whileStopped(name) {
+      if (port !== undefined) return undefined;
+      const refuse = (): never => {
+        throw new LabelwireError('trigger-stopped', `The trigger ${name} is stopped. Send it again later.`);
+      };
+      return { close: main.standIn(path, refuse, { ownLogin }) };
+    },
+  };
+}

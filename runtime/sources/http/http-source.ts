@@ -1,0 +1,80 @@
+import type { ServerResponse } from 'node:http';
+import { LabelwireError, quote } from '../../base/errors.js';
+import type { Values } from '../../base/variables.js';
+import type { Input } from '../../jobs/input.js';
+import type { Journal } from '../../jobs/journal.js';
+import type { JobSummary } from '../../jobs/summary.js';
+import { converse, failureOf, type Ack } from '../conversation.js';
+import { sendJson, sendProblem } from './answers.js';
+import { requireMethod, sendReply, type Exchange } from './endpoint.js';
+
+export interface HttpSettings {
+  methods: string[];
+  form: boolean;
+  ack: Ack;
+}
+
+const LONGEST_WAIT_SECONDS = 3600;
+
+function secondsToWait({ searchParams }: URL): number | undefined {
+  const text = searchParams.get('wait');
+  if (text === null) return undefined;
+  if (/^\d+(\.\d+)?$/.test(text)) return Math.min(Number(text), LONGEST_WAIT_SECONDS);
+  throw new LabelwireError('request-invalid', `wait is ${quote(text)}. It must be a number of seconds.`);
+}
+
+function queryVariables({ searchParams }: URL): Values {
+  return Object.fromEntries([...searchParams].filter(([name]) => name !== 'wait'));
+}
+
+/** Fields become variables, and an uploaded file the data. Any other body is left as it is. */
+async function readForm(input: Input): Promise<void> {
+  const { contentType = '', data } = input;
+  if (!/^(application\/x-www-form-urlencoded|multipart\/form-data)/i.test(contentType)) return;
+  const form = await new Response(new Uint8Array(data), { headers: { 'content-type': contentType } })
+    .formData()
+    .catch(() => {
+      throw new LabelwireError('request-invalid', 'The body is not the form that its content type says.');
+    });
+  const entries = [...form];
+  const fields = entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string');
+  const [file, ...more] = entries.flatMap(([, value]) =>
+    typeof value === 'string' || !value.name ? [] : [value],
+  );
+  if (more.length > 0)
+    throw new LabelwireError('request-invalid', 'The form has several files. Send one at a time.');
+  input.variables = { ...input.variables, ...Object.fromEntries(fields) };
+  if (file)
+    Object.assign(input, {
+      data: Buffer.from(await file.arrayBuffer()),
+      name: file.name,
+      contentType: file.type,
+    });
+}
+
+/** The job with that status, or its failure as a problem that holds the job. */
+export function sendJob(response: ServerResponse, status: number, job: JobSummary): void {
+  const failure = failureOf(job);
+  if (failure) sendProblem(response, failure, { job });
+  else sendJson(response, status, job);
+}
+
+export async function serveHttp(
+  exchange: Exchange,
+  { methods, form, ack }: HttpSettings,
+  journal: Journal,
+): Promise<void> {
+  const { response, url, intake } = exchange;
+  requireMethod(exchange, methods);
+  const wait = url.search ? secondsToWait(url) : undefined;
+  const input = await exchange.read();
+  if (url.search) input.variables = queryVariables(url);
+  if (form) await readForm(input);
+
+  const waitEnd = performance.now() + (wait ?? 0) * 1000;
+  const { id, job: queued, replies } = await converse(intake, input, ack);
+  const hasNews = !queued || (wait !== undefined && queued.finishedAt === null);
+  const job = hasNews ? await journal.until(id, Math.max(0, waitEnd - performance.now())) : queued;
+  if (replies[0]) sendReply(response, replies[0]);
+  else sendJob(response, wait !== undefined && job.finishedAt !== null ? 200 : 202, job);
+}

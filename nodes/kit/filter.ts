@@ -1,6 +1,17 @@
+import { requireEncoding } from '../../runtime/filters/encodings.js';
 import type { DefinitionOf } from './define.js';
-import { field, type Fields, type Settings } from './fields.js';
+import { field, type Field, type Fields, type Settings } from './fields.js';
 import type { Work } from './pipeline.js';
+
+export const ENCODING_SETTING: Field<string | undefined> = {
+  ...field.text({
+    title: 'Encoding',
+    help: 'Empty: it is found. Otherwise a name such as `windows-1250`, `cp850`, `shift_jis` or `cp037` (EBCDIC).',
+    placeholder: 'auto',
+    advanced: true,
+  }),
+  parse: (raw) => (/^auto$/i.test(String(raw)) ? 'auto' : requireEncoding(String(raw))),
+};
 
 export const FILTER_SETTINGS = {
   onError: field.choice({

@@ -25,6 +25,10 @@ const WORDS = { true: true, false: false, null: null };
 const VALUES_BETWEEN_PAUSES = 4096;
 const [LF, CR, QUOTE, BACKSLASH] = [10, 13, 34, 92];
 
+export function isJsonObject(value: Json | undefined): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
 export function lineOf(value: Container): number | undefined {
   return (value as { [LINE]?: number })[LINE];
 }

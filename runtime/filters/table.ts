@@ -35,6 +35,8 @@ export interface TableOptions extends DecodeOptions {
 export interface Table {
   /** Empty where the input is. A column with no name is `Column3`, by its place. */
   columns: string[];
+  /** The line of the header, or the first line where there is none. */
+  headerLine: number;
   /** Undefined for a workbook; empty for text with one column. */
   delimiter?: string;
   /** Each call starts afresh. Every row has a cell for each column; a bad row throws, with its line. */
@@ -173,6 +175,7 @@ function* open(source: TextSource, options: TableOptions): Steps<Table> {
   const makeValues = valuesMaker(columns);
   return {
     columns,
+    headerLine: header?.line ?? firstLine,
     delimiter: grid.delimiter,
     rows: () => read(false),
     rowsAndProblems: () => read(true),

@@ -19,6 +19,8 @@ export interface XmlElement {
 }
 
 export interface XmlOptions extends DecodeOptions, XmlSyntax {
+  /** Sees each element as it starts, with no text or children yet. */
+  enter?(element: XmlElement): void;
   /** Sees each element as it ends. Giving true drops it from the tree, which keeps a long document small. */
   take?(element: XmlElement, ancestors: readonly XmlElement[]): boolean;
 }
@@ -26,7 +28,7 @@ export interface XmlOptions extends DecodeOptions, XmlSyntax {
 const NO_CHILDREN: readonly XmlElement[] = Object.freeze([]);
 const EBCDIC_DECLARATION = Buffer.from([0x4c, 0x6f, 0xa7, 0x94]);
 
-function declaredCharset(source: TextSource): string | undefined {
+export function declaredCharset(source: TextSource): string | undefined {
   if (typeof source === 'string') return undefined;
   const start = asBuffer(source).subarray(0, 1024);
   const ebcdic = start.subarray(0, 4).equals(EBCDIC_DECLARATION);
@@ -56,6 +58,7 @@ function* build(source: TextSource, options: XmlOptions): Steps<XmlElement> {
           offset: open.at(-1)?.text.length ?? 0,
           line,
         });
+        options.enter?.(open.at(-1)!);
       },
       text(text) {
         open.at(-1)!.text += text;

@@ -1,0 +1,68 @@
+import { runCommandFile } from '../../runtime/commands/command-file.js';
+import { requireEncoding } from '../../runtime/filters/encodings.js';
+import { defineAction } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+import { ENCODING_SETTING } from '../kit/filter.js';
+
+export const COMMAND_FILE_SETTINGS = {
+  file: field.template({
+    title: 'File',
+    help: "A file in the workspace or another allowed folder. Empty: the trigger's data.",
+  }),
+  encoding: ENCODING_SETTING,
+};
+
+export const JOB_SETTINGS = {
+  sendExports: field.boolean({
+    title: 'Send exported labels',
+    help: '`EXPORTLABEL` also stores the format in the printer.',
+    default: false,
+    advanced: true,
+  }),
+  nicewatch: field.boolean({
+    title: "NiceWatch's habits",
+    help:
+      'A value without quotes ends at its first space; `TEXTQUALIFIER` lasts into later files; `UNLIMITED` with no ' +
+      'data source prints up to the limit; `MESSAGEBOX` holds the labels after it until someone confirms.',
+    default: false,
+    advanced: true,
+  }),
+};
+
+export default defineAction({
+  type: 'lw-command-file',
+  title: 'run command file',
+  summary: 'Prints what a JOB, CSV, XML, Oracle, SAP AII or JSON command file asks for.',
+  details:
+    'The whole file is checked first: an error gives its line, and nothing prints. A variable or a printer that ' +
+    'the file does not give is taken from the flow.',
+  icon: 'file-text-o',
+  captionFrom: 'file',
+  settings: {
+    ...COMMAND_FILE_SETTINGS,
+    format: field.choice({
+      title: 'Format',
+      help: 'Choose one to refuse the others.',
+      choices: {
+        auto: 'Told from the content',
+        job: 'JOB',
+        csv: 'CSV or Excel',
+        xml: 'XML commands',
+        oracle: 'Oracle XML',
+        sap: 'SAP AII',
+        json: 'JSON',
+      },
+      default: 'auto',
+      advanced: true,
+    }),
+    oemEncoding: field.text({
+      title: 'DOS code page',
+      help: 'For the values after `OEMTOANSI ON`.',
+      default: 'cp850',
+      advanced: true,
+    }),
+    ...JOB_SETTINGS,
+  },
+  prepare: ({ oemEncoding }) => void requireEncoding(oemEncoding),
+  run: (settings, step) => runCommandFile(step, step.msg.payload, { ...settings, label: step.msg.label }),
+});

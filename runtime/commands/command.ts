@@ -1,0 +1,58 @@
+// What every format is parsed into, and the one interpreter runs.
+import type { Limits } from '../base/limits.js';
+import type { Lookup } from '../base/variables.js';
+import type { DecodeOptions } from '../filters/decode.js';
+import type { Quantity } from '../labels/model.js';
+import type { PrintSettings } from '../render/task.js';
+
+export interface Print {
+  kind: 'print';
+  quantity: Quantity;
+  skip?: number;
+  copies?: number;
+  sets?: number;
+  /** For this print only. Names that the label lacks are ignored. */
+  values?: Lookup;
+}
+
+export type Instruction =
+  | Print
+  | { kind: 'label'; name: string; printer?: string }
+  | { kind: 'close' }
+  | { kind: 'set'; name: string; value: string; step?: number; repeat?: number }
+  | { kind: 'clear' }
+  | { kind: 'session'; open: boolean }
+  /** With no name, the choice goes back to the flow and the label. */
+  | { kind: 'printer'; name?: string }
+  | { kind: 'port'; name?: string; append?: boolean }
+  | { kind: 'job-name'; name: string }
+  /** Offsets are in the printer's dots. */
+  | { kind: 'settings'; settings: PrintSettings }
+  | { kind: 'data-source'; source: { database?: string; table?: string } }
+  | { kind: 'export'; file: string; store: 'memory' | 'flash'; listVariables: boolean }
+  | { kind: 'create-file'; file: string; text: string }
+  | { kind: 'delete-file'; file: string }
+  | { kind: 'message'; text: string; title?: string }
+  | { kind: 'login'; name: string }
+  | { kind: 'ignore-errors'; on: boolean }
+  | { kind: 'qualifier'; character: string }
+  | { kind: 'warning'; text: string };
+
+export type Command = Instruction & { line: number };
+
+export interface CommandList {
+  /** Each call starts afresh. A long file is read as it is needed, and throws where it is wrong. */
+  commands(): Iterable<Command>;
+  /** `orders.job line 41`. */
+  where(line: number): string | undefined;
+}
+
+export interface ReadOptions extends DecodeOptions {
+  limits: Limits;
+  /** NiceWatch's habit: in JOB, a value without quotes ends at its first space. */
+  cutAtSpace?: boolean;
+  /** What JOB starts with. `"` by default. */
+  qualifier?: string;
+  /** The DOS code page of `OEMTOANSI ON`. */
+  oemEncoding?: string;
+}

@@ -1,0 +1,207 @@
+// The one interpreter: it keeps what the commands have chosen and set, and tells its effects what to do.
+import type { MaybePromise } from '../base/async.js';
+import { LabelwireError, quote } from '../base/errors.js';
+import { didYouMean, fold } from '../base/names.js';
+import type { Lookup } from '../base/variables.js';
+import type { Destination, PrintOrder } from '../jobs/output.js';
+import type { Label, Run, Stepping } from '../labels/model.js';
+import type { PrintSettings } from '../render/task.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { checkValue } from './arguments.js';
+import type { Command, Print } from './command.js';
+import { portOf, select, type Port, type Selection } from './selection.js';
+
+type CommandOf<Kind extends Command['kind']> = Extract<Command, { kind: Kind }>;
+
+/** What the flow has chosen and set before the first command. */
+export interface Setting {
+  workspace: Workspace;
+  data: Lookup;
+  internal: Lookup;
+  label?: string;
+  printer?: string;
+  /** Keeps NiceWatch's habits. */
+  nicewatch?: boolean;
+}
+
+/** The first pass over a list only checks it, so it has effects that do nothing. */
+export interface Effects {
+  print(order: PrintOrder, line: number): MaybePromise;
+  exportLabel(command: CommandOf<'export'>, label: Label, destination: Destination): MaybePromise;
+  signal(
+    command: CommandOf<'create-file' | 'delete-file' | 'message' | 'job-name' | 'qualifier'>,
+  ): MaybePromise;
+  warn(message: string, line: number): void;
+}
+
+interface OpenLabel {
+  label: Label;
+  /** From `LABEL file, printer`. */
+  printer?: string;
+  values: Map<string, string>;
+  stepping: Map<string, Stepping>;
+  dataSource?: Run['dataSource'];
+}
+
+export class Interpreter {
+  private open?: OpenLabel;
+  private printer?: string;
+  private port: Port = {};
+  private settings: PrintSettings = {};
+  private selection?: Selection;
+  /** What the stream that is under way was begun with. */
+  private stream?: Selection;
+  private inSession = false;
+  private ignoresErrors = false;
+  private internal: Lookup;
+
+  constructor(
+    private readonly setting: Setting,
+    private readonly effects: Effects,
+  ) {
+    this.internal = setting.internal;
+    if (setting.label) this.openLabel({ name: String(setting.label) });
+  }
+
+  run(command: Command): MaybePromise {
+    const { workspace } = this.setting;
+    switch (command.kind) {
+      case 'print':
+        return this.print(command);
+      case 'set':
+        return this.set(command);
+      case 'label':
+        return this.openLabel(command);
+      case 'close':
+        this.open = undefined;
+        return;
+      case 'clear':
+        this.open?.values.clear();
+        return this.open?.stepping.clear();
+      case 'session':
+        this.inSession = command.open;
+        this.stream = undefined;
+        return;
+      case 'printer':
+        return this.choosePrinter(command.name && workspace.printers.find(command.name).name);
+      case 'port':
+        this.port = command.name ? portOf(workspace, command.name, command.append ?? false) : {};
+        this.selection = undefined;
+        return;
+      case 'settings':
+        this.settings = { ...this.settings, ...command.settings };
+        this.selection = undefined;
+        return;
+      case 'data-source':
+        return this.chooseData(command);
+      case 'login':
+        return this.logIn(command.name);
+      case 'ignore-errors':
+        this.ignoresErrors = command.on;
+        return;
+      case 'warning':
+        return this.effects.warn(command.text, command.line);
+      case 'export':
+        return this.effects.exportLabel(
+          { ...command, file: workspace.folders.forWriting(command.file) },
+          this.current('EXPORTLABEL').label,
+          this.selected().destination,
+        );
+      case 'create-file':
+      case 'delete-file':
+        return this.effects.signal({ ...command, file: workspace.folders.forWriting(command.file) });
+      default:
+        return this.effects.signal(command);
+    }
+  }
+
+  private current(purpose: string): OpenLabel {
+    if (this.open) return this.open;
+    throw new LabelwireError(
+      'label-not-open',
+      `${purpose} needs an open label. Put a LABEL command before it.`,
+    );
+  }
+
+  private openLabel({ name, printer }: { name: string; printer?: string }): void {
+    const { labels, printers } = this.setting.workspace;
+    const label = labels.open(name);
+    if (label.version.name !== this.open?.label.version.name) {
+      this.open = { label, values: new Map(), stepping: new Map() };
+      this.selection = undefined;
+    }
+    if (!printer) return;
+    this.open.printer = printers.find(printer).name;
+    this.selection = undefined;
+  }
+
+  private choosePrinter(name: string | undefined): void {
+    if (name === this.printer && !this.open?.printer) return;
+    this.printer = name;
+    if (this.open) this.open.printer = undefined;
+    this.selection = undefined;
+  }
+
+  private chooseData({ source }: CommandOf<'data-source'>): void {
+    const open = this.current('A change of database or table');
+    if (!open.label.hasDataSource) {
+      const message = `The label "${open.label.version.name}" has no data source to replace. Give it a "dataSource".`;
+      throw new LabelwireError('data-source-missing', message);
+    }
+    open.dataSource = { ...open.dataSource, ...source };
+  }
+
+  /** A name in a file does not replace that of a real login. */
+  private logIn(user: string): void {
+    const { internal } = this.setting;
+    this.internal = (name) => (fold(name) === 'username' ? internal(name) || user : internal(name));
+  }
+
+  private set({ name, value, step, repeat, line }: CommandOf<'set'>): void {
+    const { label, values, stepping } = this.current('SET');
+    if (!label.has(name)) {
+      const advice = didYouMean(name, label.names) || ` It has ${label.names.join(', ') || 'none'}.`;
+      const message = `The label "${label.version.name}" has no variable ${quote(name)}.${advice}`;
+      if (this.ignoresErrors) return this.effects.warn(message, line);
+      throw new LabelwireError('variable-unknown', message);
+    }
+    values.set(fold(name), checkValue(name, value, this.setting.workspace.limits));
+    if (step) stepping.set(fold(name), { step, repeat: repeat || 1, used: 0 });
+    else stepping.delete(fold(name));
+  }
+
+  private selected(): Selection {
+    const { label, printer = this.printer ?? this.setting.printer } = this.current('PRINT');
+    return (this.selection ??= select(this.setting.workspace, label, printer, this.port, this.settings));
+  }
+
+  /** `skip` counts from the start of a stream, so in a session the first print's holds for those after it. */
+  private streamFor(skip: number | undefined): [stream: Selection, isNew: boolean] {
+    const before = this.selection;
+    const { destination, settings } = this.selected();
+    const { stream } = this;
+    if (this.inSession && before && stream && (!skip || skip === stream.settings.skip))
+      return [stream, false];
+    this.stream = skip ? { destination, settings: { ...settings, skip } } : this.selection!;
+    // Apart from documents, prints in a row are the same bytes whether or not they are sent together.
+    const isDocument = destination.target.language === 'pdf' && !destination.file;
+    return [this.stream, Boolean(skip) || (isDocument && !(this.inSession && stream))];
+  }
+
+  private print({ quantity, skip, copies = 1, sets = 1, values: own, line }: Print & Command): MaybePromise {
+    const { label, values, stepping, dataSource } = this.current('PRINT');
+    const { data, nicewatch, workspace } = this.setting;
+    const [{ destination, settings }, separate] = this.streamFor(skip);
+    const run: Run = {
+      values: own ? (name) => own(name) ?? data(name) : (name) => values.get(fold(name)) ?? data(name),
+      internal: this.internal,
+      quantity,
+      copies,
+      sets,
+      stepping,
+      dataSource,
+      unlimitedWithoutSource: nicewatch ? Math.floor(workspace.limits.labels / copies / sets) : undefined,
+    };
+    return this.effects.print({ label, destination, run, settings, separate }, line);
+  }
+}

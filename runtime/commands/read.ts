@@ -1,0 +1,56 @@
+// Tells a command file's format from its content, and parses it.
+import { LabelwireError, quote } from '../base/errors.js';
+import { decodePieces, placeOf, type TextSource } from '../filters/decode.js';
+import { sourceOf } from '../filters/input.js';
+import { isWorkbook } from '../filters/xlsx/sheet.js';
+import { sniffedText } from '../filters/sniff.js';
+import type { CommandList, ReadOptions } from './command.js';
+import { readCsv } from './formats/csv.js';
+import { isJobLine, readJob } from './formats/job.js';
+import { readJsonRequests } from './formats/json.js';
+import { readXmlCommands, type XmlFormat } from './formats/xml.js';
+
+export type Format = 'auto' | 'job' | 'csv' | 'json' | XmlFormat;
+
+const COMMAND_COLUMN = /(^|[,;\t|])[ "]*@(label|quantity)[ "]*([,;\t|]|$)/i;
+const LINES_TO_LOOK_AT = 50;
+
+function detect(source: TextSource, options: ReadOptions): Format {
+  if (typeof source !== 'string' && isWorkbook(source)) return 'csv';
+  const start = sniffedText(source, options);
+  // The root element tells which XML it is.
+  if (/^\s*</.test(start)) return 'auto';
+  if (/^\s*(\{|\[\s*[{\]])/.test(start)) return 'json';
+  const all = start.split(/\r\n|\n|\r/).map((line) => line.trim());
+  const lines = all.filter(Boolean).slice(0, LINES_TO_LOOK_AT);
+  const uncommented = lines.filter((line) => line[0] !== ';');
+  if (uncommented.length > 0 && uncommented.every(isJobLine)) return 'job';
+  if (lines.some((line) => !isJobLine(line) && COMMAND_COLUMN.test(line))) return 'csv';
+  if (uncommented.some(isJobLine) || (lines.length > 0 && uncommented.length === 0)) return 'job';
+  if (lines.length > 0) {
+    throw new LabelwireError(
+      'format-unknown',
+      `${quote(uncommented[0]!, 40)} does not start a command file. Send JOB commands, CSV with the columns @Label and @Quantity, XML or JSON; or read the data with a filter.`,
+      { where: placeOf(options.name, all.indexOf(uncommented[0]!) + 1) },
+    );
+  }
+  for (const piece of decodePieces(source, options)) if (piece.trim()) return 'job';
+  throw new LabelwireError('commands-empty', 'There is no data. Send a command file.', {
+    where: options.name,
+  });
+}
+
+/** `data` is bytes or text, or an object that is a JSON request. */
+export async function readCommands(
+  data: unknown,
+  options: ReadOptions,
+  wanted: Format = 'auto',
+): Promise<CommandList> {
+  const isObject = typeof data === 'object' && data !== null && !ArrayBuffer.isView(data);
+  const { source } = sourceOf({ ...options, data: isObject ? JSON.stringify(data) : (data ?? '') });
+  const format = wanted === 'auto' ? detect(source, options) : wanted;
+  if (format === 'job') return readJob(source, options);
+  if (format === 'csv') return readCsv(source, options);
+  if (format === 'json') return readJsonRequests(source, options);
+  return readXmlCommands(source, options, format === 'auto' ? undefined : format);
+}

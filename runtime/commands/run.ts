@@ -1,0 +1,155 @@
+// Runs a command list in a job: once to check all of it, and then for its labels.
+import { breather } from '../base/async.js';
+import { LabelwireError } from '../base/errors.js';
+import { fold } from '../base/names.js';
+import type { Lookup } from '../base/variables.js';
+import type { Events } from '../jobs/events.js';
+import type { RecordPosition } from '../jobs/internal-variables.js';
+import type { Job } from '../jobs/job.js';
+import type { Output, PrintOrder } from '../jobs/output.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { placed } from './arguments.js';
+import type { Command, CommandList } from './command.js';
+import { fileEntry } from './entries.js';
+import { Interpreter, type Effects, type Setting } from './interpreter.js';
+
+/** The job that the commands run in, and what its flow has chosen so far. A flow's step is one. */
+export interface Scene {
+  readonly job: Job;
+  readonly workspace: Workspace;
+  readonly service: { readonly events: Events };
+  readonly output: Output;
+  readonly data: Lookup;
+  readonly internal: Lookup;
+  readonly printer?: string;
+  readonly record?: RecordPosition;
+  readonly raiseLate?: PrintOrder['onProblem'];
+  warn(message: string): void;
+}
+
+export interface RunOptions {
+  /** The label that is open at the start. */
+  label?: string;
+  nicewatch?: boolean;
+  /** EXPORTLABEL also sends the format to the printer. */
+  sendExports?: boolean;
+}
+
+interface Survey {
+  prints: number;
+  /** Of the prints whose quantity is a number. */
+  labels: number;
+  /** Whether it does anything but print. */
+  acts: boolean;
+  /** The last TEXTQUALIFIER. */
+  qualifier?: string;
+  /** A short list is kept, to spare reading it twice. */
+  commands?: Command[];
+}
+
+const MOST_KEPT_COMMANDS = 2000;
+
+async function interpret(
+  list: CommandList,
+  commands: Iterable<Command>,
+  { job }: Scene,
+  run: (command: Command) => unknown,
+): Promise<void> {
+  const breathe = breather();
+  for (const command of commands) {
+    try {
+      const waiting = run(command);
+      if (waiting instanceof Promise) await waiting;
+    } catch (error) {
+      throw error === job.failure ? error : placed(error, list.where(command.line));
+    }
+    const pause = breathe();
+    if (!pause) continue;
+    await pause;
+    if (job.failure) throw job.failure;
+  }
+}
+
+/** Finds what is wrong before any counter is drawn on or any label rendered. */
+async function survey(list: CommandList, scene: Scene, setting: Setting): Promise<Survey> {
+  const found: Survey = { prints: 0, labels: 0, acts: false, commands: [] };
+  const most = scene.workspace.limits.labels;
+  const room = most - scene.output.count;
+  const interpreter = new Interpreter(setting, {
+    print({ run: { quantity, copies, sets } }) {
+      found.prints++;
+      if (typeof quantity !== 'number' || (found.labels += quantity * copies * sets) <= room) return;
+      throw new LabelwireError(
+        'limit-labels',
+        `The job would have more than ${most} labels. Split it, or raise limits.labels in labelwire.json.`,
+      );
+    },
+    exportLabel: () => void (found.acts = true),
+    signal(command) {
+      if (command.kind === 'qualifier') found.qualifier = command.character;
+      found.acts ||= command.kind !== 'job-name';
+    },
+    warn() {},
+  });
+  await interpret(list, list.commands(), scene, (command) => {
+    if (found.commands && found.commands.push(command) > MOST_KEPT_COMMANDS) found.commands = undefined;
+    interpreter.run(command);
+  });
+  return found;
+}
+
+function showMessage({ job, service }: Scene, message: string): void {
+  if (job.preview) return void job.log.push(`Not shown in a preview: ${message}`);
+  void job.ended.then(({ error, summary }) => {
+    if (error || !summary) return;
+    service.events.record({ type: 'message', level: 'info', message, job: job.id, trigger: job.trigger });
+  });
+}
+
+function effectsIn(scene: Scene, list: CommandList, onPrint: () => void): Effects {
+  const { job, output } = scene;
+  let jobName: string | undefined;
+  return {
+    print(order, line) {
+      onPrint();
+      job.name ??= jobName;
+      order.where = list.where(line);
+      order.onProblem = scene.raiseLate;
+      return output.print(order);
+    },
+    exportLabel() {
+      throw new LabelwireError('export-unsupported', 'This printer language has no stored formats.');
+    },
+    signal(command) {
+      if (command.kind === 'job-name') jobName = command.name;
+      else if (command.kind === 'message')
+        showMessage(scene, command.title ? `${command.title}: ${command.text}` : command.text);
+      else if (command.kind !== 'qualifier') return output.afterDelivery(fileEntry(command));
+    },
+    warn: (message, line) => scene.warn(`${list.where(line)}: ${message}`),
+  };
+}
+
+/** Gives the last TEXTQUALIFIER of the list, if it has one. */
+export async function runCommands(
+  list: CommandList,
+  scene: Scene,
+  options: RunOptions = {},
+): Promise<string | undefined> {
+  const { workspace, data, printer, record } = scene;
+  const setting = { ...options, workspace, data, printer, internal: scene.internal };
+  const found = await survey(list, scene, setting);
+  if (found.prints === 0 && !found.acts) scene.warn('The commands print nothing.');
+  let printed = 0;
+  // Outside a filter, each print is a record.
+  const internal: Lookup = (name) => {
+    if (!record && fold(name) === 'recordnumber') return String(printed);
+    return !record && fold(name) === 'recordcount' ? String(found.prints) : scene.internal(name);
+  };
+  const interpreter = new Interpreter(
+    { ...setting, internal },
+    effectsIn(scene, list, () => printed++),
+  );
+  await interpret(list, found.commands ?? list.commands(), scene, (command) => interpreter.run(command));
+  return found.qualifier;
+}

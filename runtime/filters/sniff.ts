@@ -1,0 +1,17 @@
+import { asBuffer, decodePieces, type DecodeOptions, type TextSource } from './decode.js';
+import { declaredCharset } from './xml.js';
+
+/** The start of the text, for telling its format. Bytes that cannot be decoded are left for its reader to report. */
+export function sniffedText(source: TextSource, options: DecodeOptions): string {
+  try {
+    const [start = ''] = decodePieces(source, {
+      ...options,
+      charset: options.charset ?? declaredCharset(source),
+    });
+    return start;
+  } catch (error) {
+    const start = typeof source === 'string' ? source : asBuffer(source).toString('latin1', 0, 65536);
+    if (start.includes('\0')) throw error;
+    return start.replace(/^\xef\xbb\xbf/, '');
+  }
+}

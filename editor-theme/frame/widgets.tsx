@@ -1,0 +1,129 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import { messageOf } from './api.js';
+
+export type Tone = 'info' | 'success' | 'warning' | 'error';
+
+/** A message at the top of the editor, always as text. */
+export function notify(message: string, tone: Tone = 'info'): void {
+  RED.notify(Object.assign(document.createElement('p'), { textContent: message }), {
+    type: tone,
+    timeout: tone === 'error' ? 10_000 : 4000,
+  });
+}
+
+/** `name` is a Font Awesome 4 name, such as `print`. */
+export function Icon({ name }: { name: string }): VNode {
+  return <i class={`fa fa-${name}`} aria-hidden="true" />;
+}
+
+interface ButtonProps {
+  icon?: string;
+  /** The tooltip, and the name of a button that has only an icon. */
+  title?: string;
+  look?: 'primary' | 'quiet' | 'danger';
+  disabled?: boolean;
+  pressed?: boolean;
+  /** The button shows that it is busy until a promise settles, and reports its failure. */
+  onClick(): unknown;
+  children?: ComponentChildren;
+}
+
+export function Button({ icon, title, look, disabled, pressed, onClick, children }: ButtonProps): VNode {
+  const [busy, setBusy] = useState(false);
+  const click = (): void => {
+    const result = busy ? undefined : onClick();
+    if (!(result instanceof Promise)) return;
+    setBusy(true);
+    void result.catch((error: unknown) => notify(messageOf(error), 'error')).finally(() => setBusy(false));
+  };
+  return (
+    <button
+      type="button"
+      class={`lw-button ${look ? `lw-${look}` : ''} ${children ? '' : 'lw-icon-only'}`}
+      title={title}
+      aria-label={children ? undefined : title}
+      aria-pressed={pressed}
+      aria-busy={busy}
+      disabled={disabled}
+      onClick={click}
+    >
+      {icon && <Icon name={busy ? 'circle-o-notch fa-spin' : icon} />}
+      {children}
+    </button>
+  );
+}
+
+type FileButtonProps = Omit<ButtonProps, 'onClick'> & { accept?: string; onFile(file: File): unknown };
+
+export function FileButton({ accept, onFile, ...button }: FileButtonProps): VNode {
+  const input = useRef<HTMLInputElement>(null);
+  const take = async (): Promise<void> => {
+    const file = input.current!.files?.[0];
+    // Choosing the same file again must count as a change.
+    input.current!.value = '';
+    if (file) await onFile(file);
+  };
+  return (
+    <>
+      <Button {...button} onClick={() => input.current!.click()} />
+      <input
+        ref={input}
+        type="file"
+        accept={accept}
+        hidden
+        onChange={() => void take().catch((error: unknown) => notify(messageOf(error), 'error'))}
+      />
+    </>
+  );
+}
+
+const NOTICE_ICONS = {
+  info: 'info-circle',
+  success: 'check-circle',
+  warning: 'exclamation-triangle',
+  error: 'times-circle',
+};
+
+export function Notice({ tone = 'info', children }: { tone?: Tone; children: ComponentChildren }): VNode {
+  return (
+    <div class={`lw-notice lw-${tone}`} role={tone === 'error' ? 'alert' : 'status'}>
+      <Icon name={NOTICE_ICONS[tone]} />
+      <div>{children}</div>
+    </div>
+  );
+}
+
+/** What stands in place of a list that has nothing in it. */
+export function Empty({ icon, children }: { icon: string; children: ComponentChildren }): VNode {
+  return (
+    <div class="lw-empty">
+      <Icon name={icon} />
+      <div>{children}</div>
+    </div>
+  );
+}
+
+interface TabsProps<Key extends string> {
+  tabs: Record<Key, ComponentChildren>;
+  current: Key;
+  onChange(key: Key): void;
+}
+
+export function Tabs<Key extends string>({ tabs, current, onChange }: TabsProps<Key>): VNode {
+  return (
+    <div class="lw-tabs" role="tablist">
+      {(Object.keys(tabs) as Key[]).map((key) => (
+        <button
+          key={key}
+          type="button"
+          role="tab"
+          aria-selected={key === current}
+          onClick={() => onChange(key)}
+        >
+          {tabs[key]}
+        </button>
+      ))}
+    </div>
+  );
+}

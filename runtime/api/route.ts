@@ -58,6 +58,13 @@ export const pageQuery = z.object({
   cursor: z.string().optional(),
 });
 
+export function pageOf(item: z.ZodType): z.ZodType {
+  return z.object({
+    items: z.array(item),
+    next: z.string().nullable().describe('The cursor of the next page.'),
+  });
+}
+
 /** Each file in `routes/` has a list of these as its default export. */
 export function defineRoute<Query, Body>(route: Route<Query, Body>): Route {
   return route as Route;

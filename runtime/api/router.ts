@@ -1,12 +1,18 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { callerOf, OWNER } from '../access/caller.js';
+import { IncomingMessage, ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
+import { callerOf, OWNER, type Caller } from '../access/caller.js';
 import { LabelwireError } from '../base/errors.js';
 import { checkShape, editedText, parseJson } from '../base/json-file.js';
 import type { Service } from '../service/service.js';
 import { HttpError, readBody, sendJson } from '../sources/http/answers.js';
-import { Answer, rawBody, type Route } from './route.js';
+import { Answer, rawBody, type Call, type Route } from './route.js';
+import { audit, checkCall, checkRole, hiddenFrom } from './rules.js';
 
 export const API_ROOT = '/labelwire/api';
+
+const MOST_BYTES_WITHOUT_LOGIN = 8192;
+
+type Asking = Pick<Call<unknown, unknown>, 'caller' | 'request' | 'response'>;
 
 function match(route: Route, segments: string[]): Record<string, string> | undefined {
   const pattern = route.path.split('/');
@@ -50,33 +56,61 @@ export class Router {
   async handle(request: IncomingMessage, response: ServerResponse, url: URL): Promise<void> {
     response.setHeader('x-content-type-options', 'nosniff');
     response.setHeader('cache-control', 'no-store');
+    // A job's input is whatever was sent, and a browser must not run it.
+    response.setHeader('content-security-policy', "default-src 'none'; img-src 'self'; sandbox");
+    const caller = callerOf(request) ?? OWNER;
+    const read = (route: Route): Promise<unknown> => this.bodyFor(route, request);
+    send(response, await this.run(url, { caller, request, response }, read));
+  }
+
+  /** Calls a route from inside the process, under the same rules. `path` is below /labelwire/api. */
+  async ask<Result>(caller: Caller, method: string, path: string, body: unknown = {}): Promise<Result> {
+    const request = Object.assign(new IncomingMessage(new Socket()), { method });
+    const url = new URL(`http://localhost${API_ROOT}${path}`);
+    const result = await this.run(
+      url,
+      { caller, request, response: new ServerResponse(request) },
+      () => body,
+    );
+    return (result instanceof Answer ? result.body : result) as Result;
+  }
+
+  private async run(url: URL, asking: Asking, read: (route: Route) => unknown): Promise<unknown> {
+    const { service } = this;
+    const { caller } = asking;
     const segments = segmentsOf(url);
+    const route = this.find(url, segments, asking);
+    checkRole(caller, route.role);
+    const given = Object.fromEntries([...url.searchParams].filter(([, value]) => value !== ''));
+    const query = route.query && checkShape(given, route.query, 'The query', 'request-invalid');
+    const body = route.body && checkShape(await read(route), route.body, 'The body', 'body-invalid');
+    const call = { ...asking, service, params: match(route, segments)!, query, body, user: caller.name };
+    await checkCall(route, call);
+    const result = await route.handle(call);
+    audit(route, call, result);
+    if (!(result instanceof Answer)) return hiddenFrom(caller, service, result);
+    return result.contentType ? result : new Answer(result.status, hiddenFrom(caller, service, result.body));
+  }
+
+  private find(url: URL, segments: string[], { caller, request, response }: Asking): Route {
     const candidates = this.routes.filter((route) => match(route, segments));
     const route = candidates.find(
       ({ method }) => method === (request.method === 'HEAD' ? 'GET' : request.method),
     );
-    if (!route) {
-      if (candidates.length === 0)
-        throw new LabelwireError('not-found', `The API has no route ${url.pathname}.`);
-      const allowed = [...new Set(candidates.map(({ method }) => method))].join(', ');
-      response.setHeader('allow', allowed);
-      throw new HttpError(405, 'method-not-allowed', `${url.pathname} takes ${allowed}.`);
-    }
-    const query =
-      route.query &&
-      checkShape(Object.fromEntries(url.searchParams), route.query, 'The query', 'request-invalid');
-    const body = await this.bodyFor(route, request);
-    const params = match(route, segments)!;
-    const caller = callerOf(request) ?? OWNER;
-    const call = { service: this.service, params, query, body, caller, user: caller.name, request, response };
-    send(response, await route.handle(call));
+    if (route) return route;
+    checkRole(caller, 'viewer');
+    if (candidates.length === 0)
+      throw new LabelwireError('not-found', `The API has no route ${url.pathname}.`);
+    const allowed = [...new Set(candidates.map(({ method }) => method))].join(', ');
+    response.setHeader('allow', allowed);
+    throw new HttpError(405, 'method-not-allowed', `${url.pathname} takes ${allowed}.`);
   }
 
   private async bodyFor(route: Route, request: IncomingMessage): Promise<unknown> {
-    if (!route.body) return undefined;
-    const bytes = await readBody(request, this.service.workspace.limits.inputBytes);
+    const most =
+      route.role === 'anyone' ? MOST_BYTES_WITHOUT_LOGIN : this.service.workspace.limits.inputBytes;
+    const bytes = await readBody(request, most);
     if (route.body === rawBody) return bytes;
-    const given = bytes.length ? parseJson(editedText(bytes), 'The body', 'request-invalid') : {};
-    return checkShape(given, route.body, 'The body', 'body-invalid');
+    return bytes.length ? parseJson(editedText(bytes), 'The body', 'request-invalid') : {};
   }
 }

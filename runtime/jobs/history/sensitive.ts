@@ -1,7 +1,7 @@
 import { fold } from '../../base/names.js';
 import type { Workspace } from '../../workspace/workspace.js';
 
-export const HIDDEN = '•••';
+const HIDDEN = '•••';
 
 const QUOTED = /"(?:[^"\\]|\\.)*"/g;
 const PROSE = new Set(['message', 'detail', 'warnings', 'log']);
@@ -26,7 +26,7 @@ export class Secrecy {
   text(message: string): string {
     if (!this.active) return message;
     return message.replace(QUOTED, (quoted) =>
-      this.isPrinter(quoted.slice(1, -1)) ? quoted : `"${HIDDEN}"`,
+      this.workspace.printers.lookUp(quoted.slice(1, -1)) ? quoted : `"${HIDDEN}"`,
     );
   }
 
@@ -38,21 +38,13 @@ export class Secrecy {
   private copy(value: unknown, key: string, names: Set<string>): unknown {
     if (typeof value === 'string') return PROSE.has(key) ? this.text(value) : value;
     if (Array.isArray(value)) return value.map((item) => this.copy(item, key, names));
-    if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+    if (typeof value !== 'object' || value === null || value instanceof Date || ArrayBuffer.isView(value))
+      return value;
     return Object.fromEntries(
       Object.entries(value).map(([name, inner]) => {
         if (key !== 'variables' || typeof inner !== 'string') return [name, this.copy(inner, name, names)];
         return [name, names.has(fold(name)) ? HIDDEN : inner];
       }),
     );
-  }
-
-  private isPrinter(name: string): boolean {
-    try {
-      this.workspace.printers.find(name);
-      return true;
-    } catch {
-      return false;
-    }
   }
 }

@@ -1,0 +1,86 @@
+import { z } from 'zod';
+import type { Page } from '../../jobs/history/conditions.js';
+import { LEVELS, logEventSchema, type StoredEvent } from '../../jobs/log-event.js';
+import eventsPart from '../../jobs/store/parts/events.js';
+import { pagesOf, sendCsv } from '../csv.js';
+import { cursorQuery, listQuery, periodQuery, textQuery } from '../filters.js';
+import { defineRoute, pageOf, pageQuery, type Call } from '../route.js';
+import { hiddenFrom, printersFor } from '../rules.js';
+
+const eventsQuery = z.object({
+  q: textQuery.describe('A part of the message.'),
+  type: listQuery(z.string().regex(/^[\w-]+$/)).describe('One type, or several with commas between them.'),
+  level: z.enum(LEVELS).optional().describe('This level and those above it.'),
+  job: textQuery,
+  printer: textQuery,
+  trigger: textQuery,
+  user: textQuery,
+  ...periodQuery,
+});
+
+function events(
+  call: Call<z.output<typeof eventsQuery>, unknown>,
+  limit: number,
+  cursor?: string,
+): Promise<Page<StoredEvent>> {
+  const { service, caller, query } = call;
+  const printers = printersFor(service, caller);
+  return service.store.part(eventsPart).list({ ...query, types: query.type, printers, limit, cursor });
+}
+
+export default [
+  defineRoute({
+    method: 'GET',
+    path: '/events',
+    role: 'viewer',
+    summary: 'The event log, the newest first. The audit record has the type `audit`.',
+    query: eventsQuery.extend({ ...pageQuery.shape, ...cursorQuery }),
+    answers: pageOf(logEventSchema.extend({ id: z.int() })),
+    handle: (call) => events(call, call.query.limit, call.query.cursor),
+  }),
+
+  defineRoute({
+    method: 'GET',
+    path: '/events.csv',
+    role: 'viewer',
+    summary: 'All the events that match, as CSV.',
+    query: eventsQuery,
+    answers: 'text/csv',
+    handle: (call) =>
+      sendCsv<StoredEvent>(
+        call.response,
+        'events',
+        logEventSchema.keyof().options.map((key) => [key, (event) => event[key]]),
+        pagesOf(async (cursor) => hiddenFrom(call.caller, call.service, await events(call, 1000, cursor))),
+      ),
+  }),
+
+  defineRoute({
+    method: 'GET',
+    path: '/stream',
+    role: 'viewer',
+    summary:
+      'Changes as they happen, as server-sent events: `jobs`, `log`, `printers`, `triggers` and `engines`.',
+    answers: 'text/event-stream',
+    async handle(call) {
+      (await import('../live.js')).streamChanges(call);
+    },
+  }),
+
+  defineRoute({
+    method: 'GET',
+    path: '/engines',
+    role: 'viewer',
+    summary: 'The load of each pool of rendering threads.',
+    answers: pageOf(
+      z.object({
+        name: z.string(),
+        threads: z.int(),
+        running: z.int().describe('Chunks in a thread.'),
+        queued: z.int().describe('Chunks that wait for a thread.'),
+        labels: z.int().describe('Labels rendered since the start.'),
+      }),
+    ),
+    handle: ({ service }) => ({ items: [...service.engines].map((engine) => engine.load()), next: null }),
+  }),
+];

@@ -2,7 +2,7 @@
 import type { MaybePromise } from '../../runtime/base/async.js';
 import type { FilterInput, Records } from '../../runtime/filters/record.js';
 import type { Service } from '../../runtime/service/service.js';
-import type { Intake, Listener } from '../../runtime/sources/intake.js';
+import type { Source } from '../../runtime/sources/intake.js';
 import type { Fields, ResolvedSettings, Settings } from './fields.js';
 import type { Message, NodeStatus, RedNode } from './red.js';
 import type { Step } from './step.js';
@@ -24,6 +24,8 @@ export interface NodeContext {
   onClose(close: () => MaybePromise): void;
 }
 
+export type Suggestion = string | { value: string; detail?: string };
+
 interface Declaration<S extends Fields> {
   type: `lw-${string}`;
   /** In the palette: lower case, a few words. */
@@ -39,6 +41,12 @@ interface Declaration<S extends Fields> {
   /** 1 where absent. A version's defaults never change. */
   version?: number;
   settings: S;
+  /** For the dialog's Test connection: connects, changes nothing, and says in a sentence what it found, or throws. */
+  test?(settings: Settings<S>, node: NodeContext): Promise<string>;
+  /** What the dialog's picker offers for a setting, such as tables. Required settings may still be unset. */
+  suggest?: { [Name in keyof S]?: (settings: Partial<Settings<S>>, node: NodeContext) => Promise<Suggestion[]> };
+  /** What is allowed but will not work as its author expects, for the canvas and `labelwire check`. Touches nothing. */
+  cautions?(settings: Settings<S>): string[];
 }
 
 export interface ActionDeclaration<S extends Fields, Prepared> extends Declaration<S> {
@@ -62,8 +70,9 @@ export interface FilterDeclaration<S extends Fields> extends Declaration<S> {
 export interface TriggerDeclaration<S extends Fields> extends Declaration<S> {
   /** Checks the settings together, touching nothing. */
   check?(settings: Settings<S>): void;
-  /** Starts taking input. If it throws, or calls `intake.fault`, it is started again a little later. */
-  listen(settings: Settings<S>, intake: Intake, node: NodeContext): Promise<Listener>;
+  /** Where the input comes from. It touches nothing until it is told to listen. */
+  source(settings: Settings<S>, node: NodeContext): Source;
+  sets?(settings: Settings<S>): readonly string[] | 'any';
   /** Runs in each job before its message is sent on. */
   run?(settings: Settings<S>, step: Step): MaybePromise;
 }

@@ -1,10 +1,18 @@
 import { within } from '../../runtime/base/async.js';
+import { hashOf } from '../../runtime/base/files.js';
 import type { Job } from '../../runtime/jobs/job.js';
 import type { Kit } from './kit.js';
 import { wrapDeploys } from './red-internals.js';
+import type { NodeConfig } from './red.js';
 import { stalled } from './tracker.js';
 
 const DRAIN_MILLISECONDS = 10_000;
+
+/** Moving a node does not change a flow, and `labelwire run` has no dashboard. */
+function withoutLayout(key: string, value: unknown): unknown {
+  if (key === '') return (value as NodeConfig[]).filter(({ type }) => !type.startsWith('ui-'));
+  return key === 'x' || key === 'y' ? undefined : value;
+}
 
 /** A deploy starts no new flows, and lets the running ones finish first. The queues are not touched. */
 export function handleDeploys({ red, service, tracker }: Kit): void {
@@ -24,7 +32,8 @@ export function handleDeploys({ red, service, tracker }: Kit): void {
     tracker.deploying = true;
     service.setFlowsRunning(false);
   });
-  red.events.on('flows:started', () => {
+  red.events.on('flows:started', ({ config }: { config: { flows: NodeConfig[] } }) => {
+    service.flowsHash = hashOf(JSON.stringify(config.flows, withoutLayout));
     tracker.deploying = false;
     resume?.();
     resume = undefined;

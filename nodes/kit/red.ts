@@ -85,10 +85,11 @@ export interface Red {
       options?: { credentials: Record<string, { type: 'text' | 'password' }> },
     ): void;
     addCredentials(id: string, credentials: object): void;
+    getCredentials(id: string): Record<string, string> | undefined;
     getNode(id: string): RedNode | null;
     eachNode(visit: (config: NodeConfig) => void): void;
   };
-  hooks: { add(id: string, hook: (event: never) => false | void): void };
+  hooks: { add(id: string, hook: (event: never) => false | void): void; remove(id: string): void };
   events: EventEmitter;
   comms: { publish(topic: string, data: unknown, retain?: boolean): void };
   settings: { userDir?: string; httpNodeRoot?: string | false; httpAdminRoot?: string | false };

@@ -33,7 +33,5 @@ export async function previewFile(
   const flowFile = flows ? resolve(flows) : join(service.workspace.folder, 'flows.json');
   const settings = { ...commonSettings(service, flowFile, silentLog), readOnly: true };
   await startFlows(headlessNodeRed(readFlowFile(flowFile).map(defused), settings));
-  const { spec } = service.triggers.find(triggerName);
-  const input = { data, name: basename(file), filePath: resolve(file) };
-  return service.preview(spec.name, input, spec.runner.run, spec.runner.engine);
+  return service.triggers.find(triggerName).preview({ data, name: basename(file), filePath: resolve(file) });
 }

@@ -7,6 +7,7 @@ import { mayRunAgain, type Input } from './input.js';
 import { Job, newJobId } from './job.js';
 import { Lane, type Runner } from './lane.js';
 import type { Press } from './output.js';
+import type { Ownership } from './ownership.js';
 import type { Store } from './store/part.js';
 import journalPart from './store/parts/journal.js';
 import { announceEnd, StoredLedger } from './stored-ledger.js';
@@ -28,6 +29,8 @@ export interface Receipt {
   outcome(): Promise<JobSummary>;
 }
 
+const LOOK_AGAIN_MILLISECONDS = 1000;
+
 /** Takes input in, keeps it, and runs each job through its flow in its turn. */
 export class Journal {
   private readonly lanes = new Map<string, Lane>();
@@ -40,6 +43,7 @@ export class Journal {
 
   constructor(
     private readonly store: Store,
+    private readonly ownership: Ownership,
     private readonly events: Events,
     private readonly pressFor: (engine?: Engine) => Press,
   ) {
@@ -59,7 +63,7 @@ export class Journal {
       return {
         ...repeat,
         repeat: true,
-        outcome: () => (earlier ? this.outcomeOf(earlier) : this.require(repeat.id)),
+        outcome: () => (earlier ? this.outcomeOf(earlier) : this.outcomeElsewhere(repeat.id)),
       };
     }
     accepted.admitted = true;
@@ -78,7 +82,7 @@ export class Journal {
       printers: parent?.input.printers,
     };
     const id = newJobId();
-    const ledger = new StoredLedger(this.store, this.events, { id, lane: '', trigger, input });
+    const ledger = new StoredLedger(this.ownership.membership, this.events, { id, lane: '', trigger, input });
     const job = new Job({ id, trigger, input, press: this.pressFor(), ledger });
     this.followers.set(id, job);
     parent?.followers.push(job.ended);
@@ -148,13 +152,36 @@ export class Journal {
     }
   }
 
-  /** Applies the crash rule. Call it once, before any input is taken. */
+  /** For a workspace with one server. Call it once, before any input is taken. */
   async recover(): Promise<void> {
-    const { again, failed } = await this.store.part(journalPart).recover();
-    for (const job of failed) announceEnd(this.events, job, false);
-    for (const { id, lane, trigger, details } of again) {
+    await this.findOrphans();
+    await this.adopt();
+  }
+
+  /** Applies the crash rule to the jobs of servers that have gone, and gives their lanes. */
+  async findOrphans(): Promise<string[]> {
+    const journal = this.store.part(journalPart);
+    const lanes = await journal.orphanedLanes();
+    if (lanes.length > 0) for (const job of await journal.recover()) announceEnd(this.events, job, false);
+    return lanes;
+  }
+
+  /** Takes over the jobs that are to run again: all, or those of a lane, if its flow is deployed here. */
+  async adopt(only?: string): Promise<void> {
+    if (only !== undefined && (this.pauses > 0 || !this.hasRunner(only))) return;
+    const { membership } = this.ownership;
+    const inputs = await membership.store.part(journalPart).adopt(membership.id, only);
+    if (membership !== this.ownership.membership) return;
+    for (const { id, lane, trigger, details } of inputs) {
       this.enqueue(id, lane, trigger, { ...details, data: Buffer.alloc(0), acknowledged: true }, true);
     }
+  }
+
+  /** For when the database has gone: the jobs in hand are no longer this server's, and follow the crash rule. */
+  abandon(error: LabelwireError): void {
+    const resume = this.pause();
+    for (const open of [...this.accepted.values(), ...this.followers.values()]) open.fail(error);
+    resume();
   }
 
   running(id: string): Job | undefined {
@@ -192,7 +219,13 @@ export class Journal {
     this.watchers.set(id, watchers.add(watcher));
     try {
       watcher(await this.require(id));
-      return (await within(milliseconds, found.promise)) ?? (await this.require(id));
+      // What another server says can be lost on the way.
+      const longestWait = this.ownership.shared ? LOOK_AGAIN_MILLISECONDS : Infinity;
+      for (const end = performance.now() + milliseconds; ; ) {
+        const wait = Math.min(longestWait, end - performance.now());
+        const job = (await within(wait, found.promise)) ?? (await this.require(id));
+        if (reached(job) || wait < longestWait || longestWait === Infinity) return job;
+      }
     } finally {
       watchers.delete(watcher);
       if (watchers.size === 0) this.watchers.delete(id);
@@ -203,6 +236,10 @@ export class Journal {
     const job = await this.summary(id);
     if (job) return job;
     throw new LabelwireError('job-not-found', `There is no job ${id}.`);
+  }
+
+  private outcomeElsewhere(id: string): Promise<JobSummary> {
+    return this.until(id, Infinity, ({ state }) => state !== 'running');
   }
 
   private async outcomeOf(accepted: Accepted): Promise<JobSummary> {
@@ -216,13 +253,13 @@ export class Journal {
     const lane = this.lane(laneName);
     const arrival = ++this.arrivals;
     const stored = { id, lane: laneName, trigger, input, turn: lane.takeTurn(arrival) };
-    const ledger = new StoredLedger(this.store, this.events, stored);
+    const ledger = new StoredLedger(this.ownership.membership, this.events, stored);
     const accepted = new Accepted(stored, arrival, ledger, lane, this.pressFor, again);
     if (again) ledger.kept = Promise.resolve(undefined);
     else ledger.record();
     accepted.admitted = again || input.identity === undefined;
     this.accepted.set(id, accepted);
-    void accepted.ended.then(() => this.accepted.delete(id));
+    void accepted.ended.then(() => this.accepted.get(id) === accepted && this.accepted.delete(id));
     lane.add(accepted);
     return accepted;
   }

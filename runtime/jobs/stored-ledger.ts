@@ -6,6 +6,7 @@ import type { Events } from './events.js';
 import { detailsOf, mayRunAgain, type Input } from './input.js';
 import type { Chunk, Ledger, Notes } from './ledger.js';
 import type { Destination, Entry } from './output.js';
+import type { Membership } from './ownership.js';
 import type { Store } from './store/part.js';
 import journalPart, { type Repeat } from './store/parts/journal.js';
 import spoolPart, { type HeldChunk } from './store/parts/spool.js';
@@ -47,12 +48,15 @@ export class StoredLedger implements Ledger {
   private held = 0;
   private filesGiven = new Set<string>();
   private holdFailure?: unknown;
+  private readonly store: Store;
 
   constructor(
-    private readonly store: Store,
+    readonly membership: Membership,
     private readonly events: Events,
     private readonly job: StoredJob,
-  ) {}
+  ) {
+    this.store = membership.store;
+  }
 
   record(): void {
     if (this.kept) return;
@@ -62,6 +66,7 @@ export class StoredLedger implements Ledger {
       lane,
       trigger,
       receivedAt: this.receivedAt,
+      owner: this.membership.id,
       identity: input.identity,
       bodyHash: input.identity && hashOf(input.data) + hashOf(JSON.stringify(input.variables ?? {})),
       repeatable: mayRunAgain(input),

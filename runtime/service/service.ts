@@ -1,32 +1,33 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { rmSync } from 'node:fs';
 import { within, type MaybePromise } from '../base/async.js';
-import { LabelwireError } from '../base/errors.js';
 import type { Log } from '../base/log.js';
 import { importFolder } from '../base/package.js';
+import { Cluster } from '../jobs/cluster/cluster.js';
+import { join } from '../jobs/cluster/join.js';
 import { previewCounters, storedCounters } from '../jobs/counters.js';
 import { Delivery } from '../jobs/delivery/delivery.js';
 import { Events } from '../jobs/events.js';
 import type { Input } from '../jobs/input.js';
 import type { Job } from '../jobs/job.js';
 import { Journal } from '../jobs/journal.js';
-import { soleOwnership, type Ownership } from '../jobs/ownership.js';
+import type { Ownership } from '../jobs/ownership.js';
 import { preview, type Preview } from '../jobs/preview.js';
 import type { Store } from '../jobs/store/part.js';
-import { SqliteStore } from '../jobs/store/sqlite-store.js';
 import type { Counters } from '../labels/model.js';
 import { Engine } from '../render/engine.js';
 import { Dispatcher } from '../sources/http/dispatcher.js';
 import { Triggers } from '../sources/triggers.js';
-import { tryLock, type Lock } from '../workspace/lock.js';
+import type { Lock } from '../workspace/lock.js';
 import { removeServerFile, writeServerFile } from '../workspace/server-file.js';
 import { Workspace } from '../workspace/workspace.js';
+import { openStorage, type Mode, type Storage } from './storage.js';
 
 export interface ServiceOptions {
-  /** `server` runs everything. `command` takes the lock for one job of its own. `offline` changes nothing. */
-  mode: 'server' | 'command' | 'offline';
+  mode: Mode;
   log: Log;
+  /** Tells apart the servers of one machine. */
+  port?: number;
   /** Leave the triggers off. */
   stopped?: boolean;
 }
@@ -40,6 +41,7 @@ const DRAIN_MILLISECONDS = 10_000;
 export class Service {
   readonly log: Log;
   readonly serving: boolean;
+  readonly store: Store;
   readonly events: Events;
   readonly ownership: Ownership;
   readonly journal: Journal;
@@ -53,29 +55,33 @@ export class Service {
   readonly engines = new Set([this.engine]);
   /** What commands on this machine log in with. They find it in data/. */
   readonly commandToken = randomBytes(32).toString('base64url');
+  /** Of the flows that are deployed, to tell whether another server's are the same. */
+  flowsHash = '';
+  private readonly lock?: Lock;
   private flowsRunning = false;
   private readonly stops: (() => MaybePromise)[] = [];
 
   private constructor(
     readonly workspace: Workspace,
-    readonly store: Store,
-    private readonly lock: Lock | undefined,
+    { store, ownership, lock }: Storage,
     { mode, log, stopped = false }: ServiceOptions,
   ) {
     this.log = log;
+    this.store = store;
+    this.ownership = ownership;
+    this.lock = lock;
     this.serving = mode === 'server';
     const events = (this.events = new Events(log, mode === 'offline' ? undefined : store, workspace));
     const counters = (this.counters = storedCounters(store, workspace, events));
-    const journal = (this.journal = new Journal(store, events, (engine = this.engine) => ({
+    const journal = (this.journal = new Journal(store, ownership, events, (engine = this.engine) => ({
       workspace,
       engine,
       counters,
     })));
-    const ownership = (this.ownership = soleOwnership(store));
+    if (ownership instanceof Cluster) join(ownership, journal, events);
     const parts = { workspace, store, events, journal, ownership, engine: this.engine };
-    const triggerOptions = { ...parts, serving: this.serving, stopped };
     this.delivery = new Delivery(parts);
-    this.triggers = new Triggers(triggerOptions);
+    this.triggers = new Triggers({ ...parts, serving: this.serving, stopped });
   }
 
   /** Throws `workspace-locked` where another process owns the workspace, unless `offline`. */
@@ -92,21 +98,8 @@ export class Service {
     });
     // A broken labelwire.json stops the start, rather than the first job.
     void workspace.settings;
-    const file = join(workspace.dataFolder, 'journal.sqlite');
-    if (options.mode === 'offline') {
-      const store = new SqliteStore(
-        existsSync(file) ? { file, readonly: true } : { file: ':memory:', readonly: false },
-      );
-      return (service = new Service(workspace, store, undefined, options));
-    }
-    const lock = await tryLock(workspace.dataFolder);
-    if (!lock)
-      throw new LabelwireError(
-        'workspace-locked',
-        `Another Labelwire is using ${workspace.folder}. Stop it first.`,
-      );
-    removeServerFile(workspace.dataFolder);
-    return (service = new Service(workspace, new SqliteStore({ file, readonly: false }), lock, options));
+    const storage = await openStorage(workspace, options.mode, options.port);
+    return (service = new Service(workspace, storage, options));
   }
 
   /** Whether the flows run and their triggers have started. */
@@ -116,8 +109,15 @@ export class Service {
 
   /** For a server: picks up where the last one stopped. */
   async start(): Promise<void> {
-    rmSync(this.workspace.temporaryFolder, { recursive: true, force: true });
-    await this.journal.recover();
+    if (this.ownership instanceof Cluster) {
+      const { Handover } = await import('../jobs/cluster/handover.js');
+      const handover = new Handover(this.ownership, this.journal);
+      this.stops.push(() => handover.stop());
+      await handover.start();
+    } else {
+      rmSync(this.workspace.temporaryFolder, { recursive: true, force: true });
+      await this.journal.recover();
+    }
     await this.delivery.start();
     for (const feature of await importFolder<Feature>(new URL('features/', import.meta.url))) {
       const stop = await feature(this);

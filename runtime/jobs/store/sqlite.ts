@@ -1,14 +1,8 @@
 import Sqlite from 'better-sqlite3';
 import { LabelwireError, messageOf, systemCode } from '../../base/errors.js';
+import { GroupCommit, type Operation } from './group-commit.js';
 import { migrate } from './migrate.js';
 import type { Database, Parameter, Part, Sql } from './part.js';
-
-interface Operation {
-  writes: boolean;
-  work(sql: Sql): Promise<unknown>;
-  resolve(result: unknown): void;
-  reject(error: unknown): void;
-}
 
 const MOST_CACHED_STATEMENTS = 500;
 
@@ -24,12 +18,11 @@ function explain(error: unknown): unknown {
   return error;
 }
 
-/** SQLite with full sync. A commit costs a flush to disk, so all the writes that are waiting share one. */
+/** SQLite with full sync. */
 export class SqliteDatabase implements Database {
   private readonly connection: Sqlite.Database;
   private readonly statements = new Map<string, Sqlite.Statement>();
-  private waiting: Operation[] = [];
-  private working?: Promise<void>;
+  private readonly commits = new GroupCommit((group) => this.transaction(group));
 
   private readonly sql: Sql = {
     dialect: 'sqlite',
@@ -55,15 +48,15 @@ export class SqliteDatabase implements Database {
   }
 
   read<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
-    return this.enqueue(false, work);
+    return this.commits.add(false, work);
   }
 
   write<Result>(work: (sql: Sql) => Promise<Result>): Promise<Result> {
-    return this.enqueue(true, work);
+    return this.commits.add(true, work);
   }
 
   async close(): Promise<void> {
-    while (this.working) await this.working;
+    await this.commits.idle();
     this.connection.close();
   }
 
@@ -76,36 +69,16 @@ export class SqliteDatabase implements Database {
     return statement;
   }
 
-  private enqueue<Result>(writes: boolean, work: (sql: Sql) => Promise<Result>): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      this.waiting.push({ writes, work, resolve, reject });
-      this.working ??= new Promise(setImmediate).then(() => this.runWaiting());
-    });
-  }
-
-  private async runWaiting(): Promise<void> {
-    const group = this.waiting;
-    this.waiting = [];
-    try {
-      await this.runTogether(group);
-    } catch (error) {
-      // One failure must not take the others with it.
-      if (group.length === 1) group[0]!.reject(explain(error));
-      else for (const one of group) await this.runTogether([one]).catch((own) => one.reject(explain(own)));
-    }
-    this.working = this.waiting.length ? new Promise(setImmediate).then(() => this.runWaiting()) : undefined;
-  }
-
-  private async runTogether(group: Operation[]): Promise<void> {
+  private async transaction(group: Operation[]): Promise<unknown[]> {
     const results: unknown[] = [];
-    this.prepare(group.some(({ writes }) => writes) ? 'BEGIN IMMEDIATE' : 'BEGIN').run();
     try {
+      this.prepare(group.some(({ writes }) => writes) ? 'BEGIN IMMEDIATE' : 'BEGIN').run();
       for (const { work } of group) results.push(await work(this.sql));
       this.prepare('COMMIT').run();
+      return results;
     } catch (error) {
       if (this.connection.inTransaction) this.prepare('ROLLBACK').run();
-      throw error;
+      throw explain(error);
     }
-    group.forEach(({ resolve }, i) => resolve(results[i]));
   }
 }

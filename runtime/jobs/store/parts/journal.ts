@@ -2,12 +2,15 @@ import type { Identity, InputDetails } from '../../input.js';
 import type { JobError, JobSummary } from '../../summary.js';
 import { dropHeld, JOB_COLUMNS, settleJob, summaryOf, type JobRow } from '../job-rows.js';
 import { definePart, type Sql } from '../part.js';
+import { LIVE_SESSIONS } from '../postgres/locks.js';
 
 export interface NewJob {
   id: string;
   lane: string;
   trigger: string;
   receivedAt: number;
+  /** The membership of the server that runs it. */
+  owner: number;
   identity?: Identity;
   bodyHash?: string;
   /** Whether it may run again from its input after a crash. */
@@ -30,6 +33,12 @@ export interface StoredInput {
 }
 
 const MOST_CRASHES = 3;
+
+const RUNNING = `finished_at IS NULL AND flow = 'running'`;
+
+/** SQLite has one process, which asks only before it has run a job. */
+const ownerIsGone = ({ dialect }: Sql): string =>
+  dialect === 'sqlite' ? 'owner IS NOT NULL' : `owner IS NOT NULL AND owner NOT IN (${LIVE_SESSIONS})`;
 
 interface UnfinishedRow {
   id: string;
@@ -79,6 +88,7 @@ export default definePart({
         seq ${serial}, id TEXT NOT NULL UNIQUE, lane TEXT NOT NULL, trigger_name TEXT NOT NULL,
         name TEXT, parent TEXT, identity TEXT, body_hash TEXT,
         flow TEXT NOT NULL DEFAULT 'running', received_at BIGINT NOT NULL, finished_at BIGINT,
+        owner BIGINT, inherited INTEGER NOT NULL DEFAULT 0,
         repeatable INTEGER NOT NULL, reruns INTEGER NOT NULL DEFAULT 0,
         acted INTEGER NOT NULL DEFAULT 0, released INTEGER NOT NULL DEFAULT 0,
         error TEXT, warnings TEXT NOT NULL DEFAULT '[]', awaited INTEGER NOT NULL DEFAULT 0,
@@ -107,10 +117,10 @@ export default definePart({
         }
         const { details } = job;
         const inserted = await sql.get<{ seq: number }>(
-          `INSERT INTO jobs (id, lane, trigger_name, name, parent, identity, body_hash, received_at, repeatable)
-           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq`,
+          `INSERT INTO jobs (id, lane, trigger_name, name, parent, identity, body_hash, received_at, repeatable, owner)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq`,
           ...[job.id, job.lane, job.trigger, details.name ?? null, details.parent ?? null, identity],
-          ...[job.bodyHash ?? null, job.receivedAt, Number(job.repeatable)],
+          ...[job.bodyHash ?? null, job.receivedAt, Number(job.repeatable), job.owner],
         );
         await sql.run(
           'INSERT INTO inputs VALUES (?, ?, ?)',
@@ -140,22 +150,54 @@ export default definePart({
     fail: (id: string, error: JobError, warnings: string[]): Promise<JobSummary> =>
       database.write((sql) => end(sql, id, error, warnings)),
 
-    /** Applies the crash rule to the jobs whose flows had not finished. */
-    recover: (): Promise<{ again: StoredInput[]; failed: JobSummary[] }> =>
+    /** The lanes that have jobs with no living owner. */
+    orphanedLanes: (): Promise<string[]> =>
+      database.read(async (sql) => {
+        const rows = await sql.all<{ lane: string }>(
+          `SELECT DISTINCT lane FROM jobs WHERE ${RUNNING} AND (owner IS NULL OR ${ownerIsGone(sql)})`,
+        );
+        return rows.map(({ lane }) => lane);
+      }),
+
+    /** Applies the crash rule to the jobs whose server has gone. Gives those that failed; the rest wait for `adopt`. */
+    recover: (): Promise<JobSummary[]> =>
       database.write(async (sql) => {
-        const again: StoredInput[] = [];
         const failed: JobSummary[] = [];
         const unfinished = await sql.all<UnfinishedRow>(
           `SELECT id, repeatable, acted, released, reruns FROM jobs
-           WHERE finished_at IS NULL AND flow = 'running' ORDER BY seq`,
+           WHERE ${RUNNING} AND ${ownerIsGone(sql)} ORDER BY seq`,
         );
         for (const row of unfinished) {
           const reason = whyNotAgain(row);
           const message = `Labelwire stopped while the job was running. ${reason}.`;
           if (reason) failed.push(await end(sql, row.id, { code: 'interrupted', message }));
-          else again.push((await inputOf(sql, row.id))!);
+          else await sql.run('UPDATE jobs SET owner = NULL, inherited = 1 WHERE id = ?', row.id);
         }
-        return { again, failed };
+        return failed;
+      }),
+
+    /** Takes the jobs that wait to run again, oldest first: those of one lane, or all. */
+    adopt: (owner: number, lane?: string): Promise<StoredInput[]> =>
+      database.write(async (sql) => {
+        const taken = await sql.all<{ seq: number; id: string }>(
+          `UPDATE jobs SET owner = ? WHERE ${RUNNING} AND owner IS NULL AND lane = COALESCE(?, lane) RETURNING seq, id`,
+          ...[owner, lane ?? null],
+        );
+        const inputs: StoredInput[] = [];
+        for (const { id } of taken.sort((a, b) => a.seq - b.seq)) inputs.push((await inputOf(sql, id))!);
+        return inputs;
+      }),
+
+    /** How many jobs of servers that have gone are without an owner, and how many a server other than `owner` runs. */
+    handedOver: (owner: number): Promise<{ ownerless: number; elsewhere: number }> =>
+      database.read(async (sql) => {
+        const gone = `(owner IS NULL OR ${ownerIsGone(sql)})`;
+        return (await sql.get(
+          `SELECT COUNT(*) FILTER (WHERE ${gone}) AS ownerless,
+             COUNT(*) FILTER (WHERE inherited = 1 AND owner <> ? AND NOT ${gone}) AS elsewhere
+           FROM jobs WHERE ${RUNNING}`,
+          owner,
+        ))!;
       }),
 
     summary: (id: string): Promise<JobSummary | undefined> =>

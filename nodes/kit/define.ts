@@ -44,7 +44,9 @@ interface Declaration<S extends Fields> {
   /** For the dialog's Test connection: connects, changes nothing, and says in a sentence what it found, or throws. */
   test?(settings: Settings<S>, node: NodeContext): Promise<string>;
   /** What the dialog's picker offers for a setting, such as tables. Required settings may still be unset. */
-  suggest?: { [Name in keyof S]?: (settings: Partial<Settings<S>>, node: NodeContext) => Promise<Suggestion[]> };
+  suggest?: {
+    [Name in keyof S]?: (settings: Partial<Settings<S>>, node: NodeContext) => Promise<Suggestion[]>;
+  };
   /** What is allowed but will not work as its author expects, for the canvas and `labelwire check`. Touches nothing. */
   cautions?(settings: Settings<S>): string[];
 }

@@ -221,7 +221,7 @@ export class Journal {
       watcher(await this.require(id));
       // What another server says can be lost on the way.
       const longestWait = this.ownership.shared ? LOOK_AGAIN_MILLISECONDS : Infinity;
-      for (const end = performance.now() + milliseconds; ; ) {
+      for (const end = performance.now() + milliseconds; ;) {
         const wait = Math.min(longestWait, end - performance.now());
         const job = (await within(wait, found.promise)) ?? (await this.require(id));
         if (reached(job) || wait < longestWait || longestWait === Infinity) return job;

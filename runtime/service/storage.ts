@@ -57,7 +57,9 @@ function sqliteStorage(workspace: Workspace, mode: Mode, server: string): Storag
   }
   const file = journalFile(workspace);
   const readonly = mode === 'offline';
-  const store = new SqliteStore(readonly && !existsSync(file) ? { file: ':memory:', readonly: false } : { file, readonly });
+  const store = new SqliteStore(
+    readonly && !existsSync(file) ? { file: ':memory:', readonly: false } : { file, readonly },
+  );
   return { store, ownership: soleOwnership(store, server) };
 }
 
@@ -66,11 +68,16 @@ export async function openStorage(workspace: Workspace, mode: Mode, port?: numbe
   const server = process.env.LABELWIRE_SERVER_NAME || `${hostname()}:${port || process.pid}`;
   const url = databaseUrl(workspace);
   const cluster = url === undefined ? undefined : new Cluster(server, { url, readonly: mode === 'offline' });
-  const storage = cluster ? { store: cluster.store, ownership: cluster } : sqliteStorage(workspace, mode, server);
+  const storage = cluster
+    ? { store: cluster.store, ownership: cluster }
+    : sqliteStorage(workspace, mode, server);
   if (mode === 'offline') return storage;
   const lock = await takeLock(workspace, mode);
   if (!lock && !(cluster && mode === 'server')) {
-    throw new LabelwireError('workspace-locked', `Another Labelwire is using ${workspace.folder}. Stop it first.`);
+    throw new LabelwireError(
+      'workspace-locked',
+      `Another Labelwire is using ${workspace.folder}. Stop it first.`,
+    );
   }
   // SQLite's thread starts beside the rest; a job needs the session of a shared database from the first.
   const opening = storage.store.open();

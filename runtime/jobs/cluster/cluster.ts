@@ -25,7 +25,10 @@ export class Cluster implements Ownership {
   private trying = false;
   private timer?: NodeJS.Timeout;
 
-  constructor(readonly server: string, readonly options: PostgresOptions) {
+  constructor(
+    readonly server: string,
+    readonly options: PostgresOptions,
+  ) {
     const script = new URL('../store/postgres/thread.js', import.meta.url);
     this.store = new ThreadStore(script, options, (notice: Notice) => this.hear(notice));
     this.membership = this.membershipIn(0);
@@ -89,7 +92,9 @@ export class Cluster implements Ownership {
     this.trying = true;
     const { membership, held } = this;
     const names = [...new Set([...this.wanted].map(({ name }) => name))].filter((name) => !held.has(name));
-    const gained = names.length ? await this.store.call('', 'tryLocks', [membership.id, names]).catch(ignore) : [];
+    const gained = names.length
+      ? await this.store.call('', 'tryLocks', [membership.id, names]).catch(ignore)
+      : [];
     this.trying = false;
     for (const name of (gained as string[] | undefined) ?? []) {
       const claim = this.claimOn(name, membership, held.add(name));
@@ -97,7 +102,11 @@ export class Cluster implements Ownership {
       if (!wish) void claim.release();
       else if (this.wanted.delete(wish)) wish.granted.resolve(claim);
     }
-    this.trySoon([...this.wanted].some(({ name }) => !names.includes(name) && !held.has(name)) ? 0 : TRY_AGAIN_MILLISECONDS);
+    this.trySoon(
+      [...this.wanted].some(({ name }) => !names.includes(name) && !held.has(name))
+        ? 0
+        : TRY_AGAIN_MILLISECONDS,
+    );
   }
 
   private claimOn(name: string, { id, store, lost: sessionLost }: Membership, held: Set<string>): Claim {

@@ -41,10 +41,15 @@ export class Handover {
     } finally {
       await setUp.release();
     }
-    await this.boss.work<{ lane: string }>(QUEUE, { pollingIntervalSeconds: POLL_SECONDS, batchSize: 100 }, async (jobs) => {
-      for (const { data } of jobs) await this.journal.adopt(data.lane);
-    });
-    this.cluster.beforeClaim = (name) => (name.startsWith('printer:') ? Promise.resolve() : this.earlierJobs());
+    await this.boss.work<{ lane: string }>(
+      QUEUE,
+      { pollingIntervalSeconds: POLL_SECONDS, batchSize: 100 },
+      async (jobs) => {
+        for (const { data } of jobs) await this.journal.adopt(data.lane);
+      },
+    );
+    this.cluster.beforeClaim = (name) =>
+      name.startsWith('printer:') ? Promise.resolve() : this.earlierJobs();
     void this.watch();
   }
 

@@ -16,12 +16,19 @@ export function join(cluster: Cluster, journal: Journal, events: Events): void {
   events.on('job', (job) => fromOthers.has(job) || cluster.tellOthers('job', job));
   events.on('released', (printers) => fromOthers.has(printers) || cluster.tellOthers('released', printers));
   cluster.listen('job', (job: JobSummary) => fromOthers.add(job) && events.emit('job', job));
-  cluster.listen('released', (printers: string[]) => fromOthers.add(printers) && events.emit('released', printers));
+  cluster.listen(
+    'released',
+    (printers: string[]) => fromOthers.add(printers) && events.emit('released', printers),
+  );
 
   cluster.onConnection = (problem) => {
     if (problem) {
       journal.abandon(new LabelwireError('store-unavailable', problem));
-      events.record({ type: 'database-fault', level: 'error', message: `${problem} Input is refused until it is back.` });
+      events.record({
+        type: 'database-fault',
+        level: 'error',
+        message: `${problem} Input is refused until it is back.`,
+      });
     } else events.record({ type: 'database-recovered', level: 'info', message: 'The database is back.' });
   };
 }

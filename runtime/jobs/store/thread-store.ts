@@ -56,7 +56,8 @@ export class ThreadStore implements Store {
     if (this.unavailable) return Promise.reject(this.unavailable);
     const answer = deferred<unknown>();
     this.unanswered.set(++this.lastId, answer);
-    if (this.outbox.push([this.lastId, part, method, parameters, session]) === 1) setImmediate(() => this.post());
+    if (this.outbox.push([this.lastId, part, method, parameters, session]) === 1)
+      setImmediate(() => this.post());
     return answer.promise;
   }
 
@@ -76,7 +77,10 @@ export class ThreadStore implements Store {
     const thread = new Worker(this.script, { workerData: this.options });
     thread.on('message', (answers: Answer[]) => this.receive(answers));
     thread.on('error', (error) => {
-      this.unavailable = new LabelwireError('store-unavailable', `The journal has failed: ${messageOf(error)}`);
+      this.unavailable = new LabelwireError(
+        'store-unavailable',
+        `The journal has failed: ${messageOf(error)}`,
+      );
       for (const answer of this.unanswered.values()) answer.reject(this.unavailable);
       this.unanswered.clear();
     });

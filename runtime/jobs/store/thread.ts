@@ -31,7 +31,8 @@ export async function answerCalls(open: () => Promise<(session?: number) => Meth
   });
   parentPort!.on('message', (calls: Call[]) => {
     for (const [id, part, method, parameters, session] of calls) {
-      const call = async (): Promise<unknown> => methodsFor(session).get(part)![method]!(...(parameters as never[]));
+      const call = async (): Promise<unknown> =>
+        methodsFor(session).get(part)![method]!(...(parameters as never[]));
       call().then(
         (result) => answer([id, result]),
         (error: unknown) => answer([id, undefined, reportOf(error)]),

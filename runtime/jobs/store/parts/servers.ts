@@ -9,7 +9,9 @@ export interface ServerRow<Report> {
 /** What each server that shares the database last said of itself. */
 export default definePart({
   name: 'servers',
-  migrations: [() => 'CREATE TABLE servers (name TEXT PRIMARY KEY, seen_at BIGINT NOT NULL, report TEXT NOT NULL)'],
+  migrations: [
+    () => 'CREATE TABLE servers (name TEXT PRIMARY KEY, seen_at BIGINT NOT NULL, report TEXT NOT NULL)',
+  ],
   methods: (database) => ({
     /** Servers that were last seen before `forgetBefore` are taken off the list. */
     report: (name: string, report: unknown, forgetBefore: number): Promise<void> =>

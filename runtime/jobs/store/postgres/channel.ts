@@ -47,7 +47,8 @@ export class Channel {
       const count = Math.ceil(text.length / PIECE_CHARACTERS);
       const pieces = Array.from(
         { length: count },
-        (_, i) => `${this.own} ${i + 1} ${count} ${text.slice(i * PIECE_CHARACTERS, (i + 1) * PIECE_CHARACTERS)}`,
+        (_, i) =>
+          `${this.own} ${i + 1} ${count} ${text.slice(i * PIECE_CHARACTERS, (i + 1) * PIECE_CHARACTERS)}`,
       );
       await this.query(`SELECT pg_notify('labelwire', piece) FROM unnest($1::text[]) AS piece`, [pieces]);
     }

@@ -29,7 +29,9 @@ export function connectionOptions(url: string): pg.ClientConfig {
     keepAliveInitialDelayMillis: SILENCE_SECONDS * 1000,
     types: {
       getTypeParser: ((type: number) =>
-        type === INT8 || type === NUMERIC ? Number : pg.types.getTypeParser(type)) as typeof pg.types.getTypeParser,
+        type === INT8 || type === NUMERIC
+          ? Number
+          : pg.types.getTypeParser(type)) as typeof pg.types.getTypeParser,
     },
   };
 }

@@ -12,8 +12,14 @@ export class Readers {
   private readonly ready = new WeakSet<pg.PoolClient>();
 
   constructor(url: string) {
-    const options = { ...connectionOptions(url), max: MOST_CONNECTIONS, query_timeout: NO_ANSWER_MILLISECONDS };
-    this.pool = new pg.Pool(options).on('error', ignore).on('connect', (client) => client.on('error', ignore));
+    const options = {
+      ...connectionOptions(url),
+      max: MOST_CONNECTIONS,
+      query_timeout: NO_ANSWER_MILLISECONDS,
+    };
+    this.pool = new pg.Pool(options)
+      .on('error', ignore)
+      .on('connect', (client) => client.on('error', ignore));
   }
 
   /** The work sees the database as it was at one moment. */
@@ -34,7 +40,10 @@ export class Readers {
       client.release();
       return result;
     } catch (error) {
-      await client.query('ROLLBACK').then(() => client.release(), () => client.release(true));
+      await client.query('ROLLBACK').then(
+        () => client.release(),
+        () => client.release(true),
+      );
       throw error;
     }
   }

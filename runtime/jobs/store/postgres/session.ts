@@ -4,7 +4,16 @@ import { ignore } from '../../../base/async.js';
 import { GroupCommit, type Operation } from '../group-commit.js';
 import { migrate } from '../migrate.js';
 import type { Part, Sql } from '../part.js';
-import { COLUMN_TYPES, connect, drop, isOutage, SCHEMA, SILENCE_SECONDS, sqlOn, unavailable } from './connection.js';
+import {
+  COLUMN_TYPES,
+  connect,
+  drop,
+  isOutage,
+  SCHEMA,
+  SILENCE_SECONDS,
+  sqlOn,
+  unavailable,
+} from './connection.js';
 import { SESSION_LOCKS, WRITE_LOCK } from './locks.js';
 
 const HEARTBEAT_MILLISECONDS = 1000;
@@ -83,7 +92,9 @@ export class Session {
   /** After the writes before it have been committed, which is what the next owner must see. */
   async unlock(name: string): Promise<void> {
     await this.commits.add(false, async () => {});
-    await this.commits.add(false, (sql) => sql.get(`SELECT pg_advisory_unlock(${keyOf('CAST(? AS TEXT)')})`, name));
+    await this.commits.add(false, (sql) =>
+      sql.get(`SELECT pg_advisory_unlock(${keyOf('CAST(? AS TEXT)')})`, name),
+    );
   }
 
   async close(): Promise<void> {

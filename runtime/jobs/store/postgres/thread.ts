@@ -49,7 +49,7 @@ function databaseIn(id: number | undefined): Database {
 }
 
 async function keepSession(first: Session): Promise<void> {
-  for (session = first; !closing; ) {
+  for (session = first; !closing;) {
     if (session) {
       notify({ session: session.id } satisfies Notice);
       await session.ended;

@@ -1,0 +1,43 @@
+// Whether other marks leave a barcode and its quiet zone clear.
+import { isFilled, type Box, type Mark } from '../marks.js';
+import { Bitmap } from '../raster/bitmap.js';
+import { paint } from '../raster/paint.js';
+
+/** What rounding to dots can take from a margin. */
+const SLACK = 1;
+
+function surrounds(outer: Box, inset: number, inner: Box): boolean {
+  return (
+    outer.x + inset <= inner.x &&
+    outer.y + inset <= inner.y &&
+    outer.x + outer.width - inset >= inner.x + inner.width &&
+    outer.y + outer.height - inset >= inner.y + inner.height
+  );
+}
+
+/** Whether the mark is a white patch that hides all that was drawn in the area before it. */
+export function shields(mark: Mark, area: Box): boolean {
+  return mark.white && mark.kind === 'box' && isFilled(mark) && surrounds(mark, -SLACK, area);
+}
+
+export function intrudes(mark: Mark, area: Box): boolean {
+  if (
+    mark.x + mark.width <= area.x + SLACK ||
+    mark.y + mark.height <= area.y + SLACK ||
+    mark.x >= area.x + area.width - SLACK ||
+    mark.y >= area.y + area.height - SLACK
+  ) {
+    return false;
+  }
+  if (mark.kind === 'barcode') return true;
+  if (
+    mark.kind === 'box' &&
+    surrounds(mark, Math.max(mark.thickness, mark.radius) - SLACK, area) &&
+    !isFilled(mark)
+  )
+    return false;
+  // The boxes meet, but there may be no ink where they do.
+  const dots = new Bitmap(Math.max(1, area.width - 2 * SLACK), Math.max(1, area.height - 2 * SLACK));
+  paint(dots, mark, -area.x - SLACK, -area.y - SLACK, false);
+  return dots.ink() !== undefined;
+}

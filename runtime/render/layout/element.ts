@@ -1,0 +1,127 @@
+// What the kinds of element have in common.
+import { LabelwireError } from '../../base/errors.js';
+import { fold } from '../../base/names.js';
+import { compileTemplate } from '../../base/template.js';
+import type { Lookup } from '../../base/variables.js';
+import type { LabelFile } from '../../labels/format/schema.js';
+import type { Asset } from '../../labels/model.js';
+import { MILLIMETRES_PER_INCH, POINTS_PER_INCH, type Box, type Mark, type Size } from '../marks.js';
+import type { Fonts } from '../text/fonts.js';
+import type { Style } from '../text/typeset.js';
+
+export type Values = readonly string[];
+
+/** An element before its turn, from its own top left. */
+export interface Block extends Size {
+  marks: Mark[];
+  /** How much of the height is taken, where that is not all of it. */
+  used?: number;
+  /** The area in which nothing else may print. */
+  clear?: Box;
+  tag?: string;
+}
+
+/** Lays an element out for one label. `room` reaches to the label's edges. Undefined shows nothing. */
+export type Drawer = (values: Values, room: Size, assets: readonly Asset[]) => Block | undefined;
+
+export const ALIGNMENTS = { auto: undefined, left: 0, top: 0, center: 0.5, middle: 0.5, right: 1, bottom: 1 };
+
+/** The variables of a row, by their places in it. */
+export class Columns {
+  private readonly places: Map<string, number>;
+
+  constructor(names: readonly string[]) {
+    this.places = new Map(names.map((name, place) => [fold(name), place]));
+  }
+
+  place(name: string): number {
+    const place = this.places.get(fold(name));
+    if (place === undefined) throw new LabelwireError('variable-missing', `${name} has no value.`);
+    return place;
+  }
+
+  /** Of those names that a row has. */
+  placesOf(names: string[]): number[] {
+    return names.flatMap((name) => this.places.get(fold(name)) ?? []);
+  }
+
+  lookup(values: Values): Lookup {
+    return (name) => values[this.places.get(fold(name)) ?? -1];
+  }
+
+  /** Compiles text with `[Name]` in it. */
+  template(source: string): (values: Values) => string {
+    const parts = compileTemplate(source).parts.map((part) =>
+      'text' in part ? part.text : this.place(part.name),
+    );
+    return (values) => {
+      let text = '';
+      for (const part of parts) text += typeof part === 'string' ? part : values[part];
+      return text;
+    };
+  }
+
+  /** Tells whether the texts refer to variables, and all of those are empty. */
+  blankness(...sources: string[]): (values: Values) => boolean {
+    const places = sources.flatMap((source) => compileTemplate(source).names).map((name) => this.place(name));
+    return (values) => places.length > 0 && places.every((place) => values[place]!.trim() === '');
+  }
+}
+
+/** What elements are compiled against. */
+export class Context {
+  private readonly dotsPerUnit: number;
+
+  constructor(
+    readonly file: LabelFile,
+    readonly dpi: number,
+    readonly columns: Columns,
+    readonly fonts: Fonts,
+  ) {
+    this.dotsPerUnit = file.unit === 'in' ? dpi : dpi / MILLIMETRES_PER_INCH;
+  }
+
+  /** From the unit of the label. */
+  dots(length: number): number {
+    return Math.round(length * this.dotsPerUnit);
+  }
+
+  /** At least one dot, where it is given. */
+  length(length: number | undefined): number | undefined {
+    return length === undefined ? undefined : Math.max(1, this.dots(length));
+  }
+
+  millimetres(length: number): number {
+    return Math.max(1, Math.round((length * this.dpi) / MILLIMETRES_PER_INCH));
+  }
+
+  points(size: number, round = Math.round): number {
+    return Math.max(1, round((size * this.dpi) / POINTS_PER_INCH));
+  }
+
+  /** Dots as messages show them, in the unit of the label. */
+  shown(dots: number): string {
+    const { unit } = this.file;
+    return `${Number((dots / this.dotsPerUnit).toFixed(unit === 'in' ? 2 : 1))} ${unit}`;
+  }
+
+  style(given: Partial<Style> & { size: number }): Style {
+    const { font, italic = false, direction = 'auto' } = given;
+    return {
+      fonts: this.fonts,
+      font,
+      bold: given.bold ?? false,
+      italic,
+      direction,
+      size: given.size,
+      minSize: Math.min(given.size, given.minSize ?? given.size),
+      stretch: given.stretch ?? 1,
+      lineSpacing: given.lineSpacing ?? 1,
+      align: given.align,
+      fit: given.fit ?? 'wrap',
+      unbroken: given.unbroken ?? false,
+      resident: this.file.residentFont && given.resident !== false && !font && !italic && direction !== 'rtl',
+      white: given.white ?? false,
+    };
+  }
+}

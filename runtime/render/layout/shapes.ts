@@ -1,0 +1,28 @@
+import type { ElementOf } from '../../labels/format/elements.js';
+import { shapeMark, type ShapeMark } from '../marks.js';
+import type { Context, Drawer } from './element.js';
+
+const USUAL_THICKNESS = 0.25;
+
+function markOf(element: ElementOf<'box' | 'ellipse' | 'line'>, context: Context): ShapeMark {
+  const thickness = context.length(element.thickness) ?? context.millimetres(USUAL_THICKNESS);
+  const white = element.color === 'white';
+  const width = element.width ? context.length(element.width)! : thickness;
+  const height = element.height ? context.length(element.height)! : thickness;
+  const box = { x: 0, y: 0, width, height };
+  const shorter = Math.min(width, height);
+  if (element.type === 'line') {
+    const slope = element.rising ? 'rising' : 'falling';
+    return shapeMark(element.width && element.height ? slope : 'box', box, thickness, white);
+  }
+  const mark = shapeMark(element.type, box, element.fill ? shorter : thickness, white);
+  if (element.type === 'box') mark.radius = Math.min(context.dots(element.radius), shorter / 2);
+  return mark;
+}
+
+export function compileShape(element: ElementOf<'box' | 'ellipse' | 'line'>, context: Context): Drawer {
+  return () => {
+    const mark = markOf(element, context);
+    return { width: mark.width, height: mark.height, marks: [mark] };
+  };
+}

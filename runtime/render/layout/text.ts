@@ -1,0 +1,79 @@
+import type { ElementOf } from '../../labels/format/elements.js';
+import { solid, type Mark } from '../marks.js';
+import { emphasisIn } from '../text/emphasis.js';
+import { typeset } from '../text/typeset.js';
+import { ALIGNMENTS, type Context, type Drawer, type Values } from './element.js';
+
+type Text = ElementOf<'text'>;
+
+const SMALLEST_POINTS = 4;
+/** Between reversed text and the sides of its box, in type sizes. */
+const REVERSE_MARGIN = 0.15;
+
+/** Lines whose variables are all empty are left out, with the words around them. */
+function compileValue({ value, keepEmptyLines }: Text, { columns }: Context): (values: Values) => string {
+  const sources = value.split(/\r?\n/);
+  if (keepEmptyLines || sources.length === 1) return columns.template(value);
+  const lines = sources.map((source) => ({
+    text: columns.template(source),
+    blank: columns.blankness(source),
+  }));
+  return (values) =>
+    lines
+      .filter(({ blank }) => !blank(values))
+      .map(({ text }) => text(values))
+      .join('\n');
+}
+
+export function compileText(element: Text, context: Context): Drawer {
+  const { reverse, emphasize, emphasizeExcept = [], fit } = element;
+  const value = compileValue(element, context);
+  const words = emphasize && context.columns.template([emphasize].flat().join());
+  const exceptions = context.columns.template([emphasizeExcept].flat().join());
+  const [givenWidth, givenHeight] = [context.length(element.width), context.length(element.height)];
+  // Rounded up: a legal minimum holds at every resolution.
+  const minSize = context.points(Math.min(element.size, element.minSize ?? SMALLEST_POINTS), Math.ceil);
+  const style = context.style({
+    ...element,
+    size: Math.max(context.points(element.size), element.minSize ? minSize : 0),
+    minSize,
+    align: ALIGNMENTS[element.align],
+    unbroken: fit !== 'wrap' && givenHeight === undefined,
+    // The printer's font has one weight.
+    resident: !words,
+    white: reverse || element.color === 'white',
+  });
+  const margin = reverse ? Math.round(style.size * REVERSE_MARGIN) : 0;
+  const sinking = ALIGNMENTS[element.verticalAlign];
+
+  return (values, room) => {
+    const text = value(values);
+    const emphasis = words
+      ? (line: string) => emphasisIn(line, words(values), exceptions(values))
+      : undefined;
+    const frameWidth = Math.min(givenWidth ?? Infinity, room.width);
+    const frameHeight = Math.min(givenHeight ?? Infinity, room.height);
+    const set = typeset(text, style, frameWidth - 2 * margin, frameHeight, emphasis);
+    if (set.marks.length === 0 && !(reverse && givenWidth && givenHeight)) {
+      return element.keepEmptyLines
+        ? { width: 0, height: givenHeight ?? Math.round(style.size * style.lineSpacing), marks: [] }
+        : undefined;
+    }
+
+    const height = givenHeight ? frameHeight : Math.min(frameHeight, set.height);
+    const spare = height - set.height;
+    let reach = 0;
+    for (const mark of set.marks) {
+      mark.x += margin;
+      mark.y += Math.floor(spare * (spare < 0 ? 0.5 : sinking));
+      reach = Math.max(reach, mark.x + mark.width + margin);
+      // With no width of its own, what lies beside the text is not known to be free.
+      if (!givenWidth) mark.pitch = Math.min(mark.pitch, mark.width / mark.text.length);
+    }
+    const width = givenWidth || style.align ? frameWidth : reach;
+    const marks: Mark[] = reverse ? [solid(0, 0, width, height), ...set.marks] : set.marks;
+    // What is below starts under the last line, and not under the room that was left unused.
+    const used = reverse || spare < 0 ? height : set.height + Math.floor(spare * sinking);
+    return { width, height, marks, used };
+  };
+}

@@ -1,0 +1,103 @@
+// Marks as dots.
+import { eachRectangle } from '../barcodes/symbol.js';
+import { Cache } from '../cache.js';
+import { ascentOf, isFilled, pointOf, remembered, turnBox, turnedSize } from '../marks.js';
+import type { BarcodeMark, Mark, Page, ShapeMark, TextMark, Turn } from '../marks.js';
+import type { Font } from '../text/font.js';
+import { glyphsOf, SLANT } from '../text/shaping.js';
+import { Bitmap, type Graphic } from './bitmap.js';
+import { fillOutline, type Matrix } from './outline.js';
+import { shapePath } from './shape-path.js';
+
+const glyphSets = new Cache<string, Cache<number, Graphic>>(200);
+const GLYPH_BYTES_PER_SET = 256 * 1024;
+const weigh = ({ bitmap }: Graphic): number => bitmap.bytes.length + 100;
+const shapes = new Cache<string, Graphic>(16 * 1024 * 1024, weigh);
+
+/** From font units, in which y runs up, to dots. */
+function glyphMatrix(font: Font, { size, stretch, turn }: TextMark, slanted: boolean): Matrix {
+  const up = size / font.unitsPerEm;
+  const [along, lean] = [up * stretch, slanted ? up * SLANT : 0];
+  const matrices: Record<Turn, Matrix> = {
+    0: [along, 0, lean, -up],
+    90: [0, along, up, lean],
+    180: [-along, 0, -lean, up],
+    270: [0, -along, -up, -lean],
+  };
+  return matrices[turn];
+}
+
+function paintText(canvas: Bitmap, mark: TextMark, dx: number, dy: number, white: boolean): void {
+  const { line, start, scale } = glyphsOf(mark);
+  const baseline = ascentOf(mark.size);
+  let pen = 0;
+  for (const { font, slanted, glyphs } of line.runs) {
+    const key = `${font.id} ${mark.size} ${mark.stretch} ${mark.turn} ${slanted}`;
+    const drawn = glyphSets.get(key, () => new Cache(GLYPH_BYTES_PER_SET, weigh));
+    for (const glyph of glyphs) {
+      const dots = drawn.get(glyph.id, () =>
+        fillOutline(font.outline(glyph.id), glyphMatrix(font, mark, slanted)),
+      );
+      const along = Math.round(start + (pen + glyph.dx) * scale);
+      const { x, y } = pointOf(mark, along, baseline - Math.round(glyph.dy * mark.size));
+      canvas.draw(dots.bitmap, x + dots.x + dx, y + dots.y + dy, white);
+      pen += glyph.advance;
+    }
+  }
+}
+
+function paintShape(canvas: Bitmap, mark: ShapeMark, x: number, y: number, white: boolean): void {
+  const { kind, width, height, thickness, radius, turn } = mark;
+  if (kind !== 'box' || radius) {
+    const key = [kind, width, height, thickness, radius, turn].join();
+    const dots = shapes.get(key, () => fillOutline(shapePath(mark)));
+    canvas.draw(dots.bitmap, x + dots.x, y + dots.y, white);
+  } else if (isFilled(mark)) canvas.fill(x, y, width, height, white);
+  else {
+    canvas.fill(x, y, width, thickness, white);
+    canvas.fill(x, y + height - thickness, width, thickness, white);
+    canvas.fill(x, y, thickness, height, white);
+    canvas.fill(x + width - thickness, y, thickness, height, white);
+  }
+}
+
+function paintBarcode(canvas: Bitmap, mark: BarcodeMark, left: number, top: number): void {
+  const upright = turnedSize(mark, mark.turn);
+  eachRectangle(mark.symbol, mark.module, upright.height, (box) => {
+    turnBox(box, mark.turn, upright);
+    canvas.fill(left + box.x, top + box.y, box.width, box.height);
+  });
+}
+
+/** Paints a mark, moved by `dx` and `dy`. */
+export function paint(canvas: Bitmap, mark: Mark, dx = 0, dy = 0, white = mark.white): void {
+  const [x, y] = [mark.x + dx, mark.y + dy];
+  if (mark.kind === 'text') paintText(canvas, mark, dx, dy, white);
+  else if (mark.kind === 'barcode') paintBarcode(canvas, mark, x, y);
+  else if (mark.kind === 'picture') canvas.draw(mark.picture.dots(mark.turn), x, y);
+  else paintShape(canvas, mark, x, y, white);
+}
+
+/** The dots of one mark in black, or null where it has none on the page. */
+export function graphicOf(mark: Mark): Graphic | null {
+  // Accents and the tails of letters reach out of a line's box.
+  const margin = mark.kind === 'text' ? Math.ceil(mark.size * Math.max(1, mark.stretch) * 0.7) : 0;
+  const [x, y] = [Math.max(0, mark.x - margin), Math.max(0, mark.y - margin)];
+  const [width, height] = [mark.x + mark.width + margin - x, mark.y + mark.height + margin - y];
+  if (width <= 0 || height <= 0) return null;
+  const canvas = new Bitmap(width, height);
+  paint(canvas, mark, -x, -y, false);
+  const ink = canvas.ink();
+  return ink ? { bitmap: canvas.part(ink), x: x + ink.x, y: y + ink.y } : null;
+}
+
+export function paintPage({ width, height, marks }: Page): Bitmap {
+  const canvas = new Bitmap(width, height);
+  for (const mark of marks) {
+    const lasting = mark.memo && (mark.kind === 'text' || mark.kind === 'barcode');
+    const graphic = lasting && remembered(mark, graphicOf);
+    if (graphic) canvas.draw(graphic.bitmap, graphic.x, graphic.y, mark.white);
+    else paint(canvas, mark);
+  }
+  return canvas;
+}

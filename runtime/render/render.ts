@@ -1,0 +1,41 @@
+import { LabelwireError, reportOf } from '../base/errors.js';
+import type { WriterFactory } from './languages/language.js';
+import { withLibraries } from './lazy.js';
+import { planFor } from './plans.js';
+import { settingsFor, Stock } from './stock.js';
+import type { Language, Rendered, RenderResult, RenderTask } from './task.js';
+
+/** The row that is being worked on, to which an error belongs. */
+export interface Progress {
+  row: number;
+}
+
+export async function writerOf(language: Language): Promise<WriterFactory> {
+  return ((await import(`./languages/${language}.js`)) as { default: WriterFactory }).default;
+}
+
+function renderLabels(task: RenderTask, createWriter: WriterFactory, progress: Progress): Rendered {
+  const { label, target, rows, copies, assets } = task;
+  const plan = planFor(task);
+  const { file } = plan.context;
+  const settings = settingsFor(file, task.settings);
+  const writer = createWriter({ title: label.name, target, settings, endless: file.endless !== undefined });
+  const stock = new Stock(task, plan.context, settings, writer);
+  for (let row = 0; row < rows.length; row++) {
+    progress.row = row;
+    stock.add(plan.layOut(rows[row]!, assets), copies[row]!, row === rows.length - 1);
+  }
+  return writer.finish();
+}
+
+/** Renders one chunk. What is wrong with the label or its data is a result, and not a rejection. */
+export async function render(task: RenderTask): Promise<RenderResult> {
+  const progress = { row: 0 };
+  try {
+    const createWriter = await writerOf(task.target.language);
+    return await withLibraries(() => renderLabels(task, createWriter, progress));
+  } catch (error) {
+    if (!(error instanceof LabelwireError)) throw error;
+    return { problem: reportOf(error), row: progress.row };
+  }
+}

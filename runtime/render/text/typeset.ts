@@ -1,0 +1,185 @@
+// Sets text in a frame: chooses the size, breaks the lines and places them.
+import { LabelwireError, quote } from '../../base/errors.js';
+import type { TextMark } from '../marks.js';
+import { breakLines, clippedLine, type Line, type Measured } from './lines.js';
+import { residentAdvances, residentWidth } from './resident.js';
+import { ShapedParagraph, type Lettering, type ShapedLine } from './shaping.js';
+
+/** Lengths are in dots. */
+export interface Style extends Lettering {
+  size: number;
+  minSize: number;
+  stretch: number;
+  lineSpacing: number;
+  /** 0 left, 0.5 centred, 1 right; undefined for the side at which the script starts. */
+  align: number | undefined;
+  fit: 'wrap' | 'shrink' | 'clip';
+  /** Whether each paragraph stays on one line. */
+  unbroken: boolean;
+  /** Whether the printer's own font may be used. */
+  resident: boolean;
+  white: boolean;
+}
+
+export interface SetText {
+  marks: TextMark[];
+  /** The height of all lines, with half the room between two above the first and under the last. */
+  height: number;
+}
+
+type Paragraph = Measured | ShapedParagraph;
+type Emphasis = (paragraph: string) => Uint8Array;
+
+interface Attempt {
+  size: number;
+  lines: { paragraph: Paragraph; line: Line }[];
+  fits: boolean;
+}
+
+const pitchOf = (size: number, style: Style): number => Math.round(size * style.lineSpacing);
+const heightOf = (lines: number, size: number, style: Style): number =>
+  (lines - 1) * pitchOf(size, style) + Math.max(size, pitchOf(size, style));
+const leadOf = (size: number, style: Style): number => Math.max(0, pitchOf(size, style) - size) >> 1;
+
+function markOf(
+  text: string,
+  x: number,
+  y: number,
+  width: number,
+  size: number,
+  style: Style,
+  shaped?: ShapedLine,
+): TextMark {
+  const { white, stretch, bold, align = 0 } = style;
+  return {
+    kind: 'text',
+    x,
+    y,
+    width,
+    height: size,
+    turn: 0,
+    white,
+    memo: undefined,
+    text,
+    size,
+    stretch,
+    bold,
+    align,
+    pitch: 0,
+    shaped,
+  };
+}
+
+function paragraphsOf(text: string, style: Style, emphasis?: Emphasis): Paragraph[] {
+  const texts = text
+    .normalize('NFC')
+    .replace(/[\t\u00ad\ufeff]/g, (character) => (character === '\t' ? ' ' : ''))
+    .trimEnd()
+    .split(/\r\n|[\n\r\v\f\u0085\u2028\u2029]/);
+  if (style.resident && texts.every((one) => residentWidth(one) >= 0))
+    return texts.map((one) => ({ text: one, advances: residentAdvances(one) }));
+  return texts.map((one) => new ShapedParagraph(one, style, emphasis?.(one)));
+}
+
+function attempt(
+  paragraphs: Paragraph[],
+  size: number,
+  style: Style,
+  width: number,
+  height: number,
+): Attempt {
+  const room = width / (size * style.stretch);
+  const most = height < size ? 0 : Math.floor((height - size) / pitchOf(size, style)) + 1;
+  const clips = style.fit === 'clip';
+  const lines: Attempt['lines'] = [];
+  for (const paragraph of paragraphs) {
+    if (lines.length > most) break;
+    const broken =
+      clips && style.unbroken
+        ? [clippedLine(paragraph, 0, room)]
+        : breakLines(paragraph, style.unbroken ? Infinity : room, most);
+    for (const line of broken) lines.push({ paragraph, line });
+  }
+  if (clips && most > 0 && lines.length > most) {
+    lines.length = most;
+    const last = lines[most - 1]!;
+    last.line = clippedLine(last.paragraph, last.line.start, room);
+  }
+  return { size, lines, fits: lines.length <= most && lines.every(({ line }) => line.width <= room + 1e-6) };
+}
+
+/** The largest size that `suits`, or else the smallest. */
+function largest(style: Style, at: (size: number) => Attempt, suits: (attempt: Attempt) => boolean): Attempt {
+  let best = at(style.size);
+  if (suits(best)) return best;
+  best = at(style.minSize);
+  for (let tooLarge = style.size; suits(best) && tooLarge - best.size > 1;) {
+    const middle = at((best.size + tooLarge) >> 1);
+    if (suits(middle)) best = middle;
+    else tooLarge = middle.size;
+  }
+  return best;
+}
+
+function shrunk(style: Style, at: (size: number) => Attempt): Attempt {
+  const keepsWords = ({ fits, lines }: Attempt): boolean => fits && !lines.some(({ line }) => line.split);
+  const whole = largest(style, at, keepsWords);
+  return keepsWords(whole) ? whole : largest(style, at, ({ fits }) => fits);
+}
+
+function tooLong(text: string, style: Style, height: number): LabelwireError {
+  const advice =
+    height < (style.fit === 'shrink' ? style.minSize : style.size)
+      ? 'The type is higher than the room for it.'
+      : style.fit === 'shrink'
+        ? 'Give it more room or a smaller "minSize".'
+        : 'Give it more room or smaller type, or set "fit" to "shrink".';
+  return new LabelwireError('text-overflow', `The text ${quote(text)} does not fit. ${advice}`);
+}
+
+/** Marks from the top left of a frame of `width` by `height`. Text that has no room in it is an error. */
+export function typeset(
+  text: string,
+  style: Style,
+  width: number,
+  height: number,
+  emphasis?: Emphasis,
+): SetText {
+  // Most text is one short line.
+  const plain = style.resident ? Math.ceil(residentWidth(text) * style.size * style.stretch) : -1;
+  if (plain > 0 && plain <= width && style.size <= height && text.charCodeAt(text.length - 1) !== 32) {
+    const x = Math.round((width - plain) * (style.align ?? 0));
+    const mark = markOf(text, x, leadOf(style.size, style), plain, style.size, style);
+    mark.pitch = width / text.length;
+    return { marks: [mark], height: heightOf(1, style.size, style) };
+  }
+  if (text.trim() === '') return { marks: [], height: 0 };
+
+  const paragraphs = paragraphsOf(text, style, emphasis);
+  const at = (size: number): Attempt => attempt(paragraphs, size, style, width, height);
+  const { size, lines, fits } = style.fit === 'shrink' ? shrunk(style, at) : at(style.size);
+  if (!fits) throw tooLong(text, style, height);
+
+  const marks: TextMark[] = [];
+  let longest = 1;
+  lines.forEach(({ paragraph, line: { start, end, width: measured } }, row) => {
+    if (end === start) return;
+    const drawn = paragraph instanceof ShapedParagraph ? paragraph : undefined;
+    const shaped = drawn?.line(start, end);
+    const length = Math.min(width, Math.ceil((shaped?.width ?? measured) * size * style.stretch));
+    const x = Math.round((width - length) * (style.align ?? (drawn?.rightToLeft ? 1 : 0)));
+    const y = leadOf(size, style) + row * pitchOf(size, style);
+    marks.push(markOf(paragraph.text.slice(start, end), x, y, length, size, style, shaped));
+    longest = Math.max(longest, end - start);
+  });
+  for (const mark of marks) mark.pitch = width / longest;
+  return { marks, height: heightOf(lines.length, size, style) };
+}
+
+/** The width in dots of a text on one line. */
+export function measure(text: string, style: Style): number {
+  const resident = style.resident ? residentWidth(text) : -1;
+  const sum = ({ advances }: Paragraph): number => advances.reduce((total, advance) => total + advance, 0);
+  const width = resident >= 0 ? resident : Math.max(...paragraphsOf(text, style).map(sum));
+  return Math.ceil(width * style.size * style.stretch);
+}

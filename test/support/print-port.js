@@ -1,0 +1,4 @@
+// For the scripts in .ci/services.
+import { freePort } from './ports.js';
+
+console.log(String(await freePort()));

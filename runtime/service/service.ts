@@ -21,13 +21,9 @@ import { Triggers } from '../sources/triggers.js';
 import type { Lock } from '../workspace/lock.js';
 import { removeServerFile, writeServerFile } from '../workspace/server-file.js';
 import { Workspace } from '../workspace/workspace.js';
-import { openStorage, type Mode, type Storage } from './storage.js';
+import { openStorage, type Storage, type StorageOptions } from './storage.js';
 
-export interface ServiceOptions {
-  mode: Mode;
-  log: Log;
-  /** Tells apart the servers of one machine. */
-  port?: number;
+export interface ServiceOptions extends StorageOptions {
   /** Leave the triggers off. */
   stopped?: boolean;
 }
@@ -98,7 +94,7 @@ export class Service {
     });
     // A broken labelwire.json stops the start, rather than the first job.
     void workspace.settings;
-    const storage = await openStorage(workspace, options.mode, options.port);
+    const storage = await openStorage(workspace, options);
     return (service = new Service(workspace, storage, options));
   }
 

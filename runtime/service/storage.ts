@@ -4,6 +4,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LabelwireError } from '../base/errors.js';
+import type { Log } from '../base/log.js';
 import { Cluster } from '../jobs/cluster/cluster.js';
 import { soleOwnership, type Ownership } from '../jobs/ownership.js';
 import { SqliteStore } from '../jobs/store/sqlite-store.js';
@@ -13,7 +14,14 @@ import { readServerFile, removeServerFile } from '../workspace/server-file.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 /** `server` runs everything. `command` takes the lock for one job of its own. `offline` changes nothing. */
-export type Mode = 'server' | 'command' | 'offline';
+type Mode = 'server' | 'command' | 'offline';
+
+export interface StorageOptions {
+  mode: Mode;
+  log: Log;
+  /** Tells apart the servers of one machine. */
+  port?: number;
+}
 
 export interface Storage {
   store: ThreadStore;
@@ -64,7 +72,10 @@ function sqliteStorage(workspace: Workspace, mode: Mode, server: string): Storag
 }
 
 /** Throws `workspace-locked` where another process owns the workspace. Servers on PostgreSQL may share a folder. */
-export async function openStorage(workspace: Workspace, mode: Mode, port?: number): Promise<Storage> {
+export async function openStorage(
+  workspace: Workspace,
+  { mode, port, log }: StorageOptions,
+): Promise<Storage> {
   const server = process.env.LABELWIRE_SERVER_NAME || `${hostname()}:${port || process.pid}`;
   const url = databaseUrl(workspace);
   const cluster = url === undefined ? undefined : new Cluster(server, { url, readonly: mode === 'offline' });
@@ -72,6 +83,11 @@ export async function openStorage(workspace: Workspace, mode: Mode, port?: numbe
     ? { store: cluster.store, ownership: cluster }
     : sqliteStorage(workspace, mode, server);
   if (mode === 'offline') return storage;
+  if (cluster && existsSync(journalFile(workspace)) && !existsSync(movedMarker(workspace))) {
+    log.warn(
+      'The jobs, users and serial numbers in data/journal.sqlite are not in use. To keep them: labelwire database move',
+    );
+  }
   const lock = await takeLock(workspace, mode);
   if (!lock && !(cluster && mode === 'server')) {
     throw new LabelwireError(

@@ -1,4 +1,4 @@
-import type { Builtin, Builtins } from './functions/builtin.js';
+import type { Builtins } from './functions/builtin.js';
 import { DATE_FUNCTIONS } from './functions/dates.js';
 import { DECIMAL_FUNCTIONS } from './functions/decimal.js';
 import { NUMBER_FUNCTIONS } from './functions/numbers.js';
@@ -36,6 +36,8 @@ export const CONSTANTS = new Map<string, Value>(
       NullString: '',
     }),
     ...Object.entries({ True: -1, False: 0, UseDefault: -2, ObjectError: -2147221504 }),
+    ...Object.entries({ OKOnly: 0, OKCancel: 1, YesNoCancel: 3, YesNo: 4, OK: 1, Cancel: 2, Yes: 6, No: 7 }),
+    ...Object.entries({ Critical: 16, Question: 32, Exclamation: 48, Information: 64 }),
     ...Object.entries(VAR_TYPES),
     ...numbered('BinaryCompare TextCompare'),
     ...numbered('UseSystemDayOfWeek Sunday Monday Tuesday Wednesday Thursday Friday Saturday'),
@@ -45,7 +47,11 @@ export const CONSTANTS = new Map<string, Value>(
 );
 
 /** What is wrong with calling the function with so many arguments, if anything. */
-export function arityProblem(name: string, [least, most]: Builtin, count: number): string | undefined {
+export function arityProblem(
+  name: string,
+  [least, most]: readonly [number, number, ...unknown[]],
+  count: number,
+): string | undefined {
   if (count >= least && count <= most) return undefined;
   const wanted = least === most ? least : `${least} to ${most}`;
   return `${name} takes ${wanted} argument${most === 1 ? '' : 's'}, and is given ${count}`;

@@ -10,7 +10,9 @@ import {
   toNumber,
   toText,
   truthOfText,
+  typed,
   TypedNumber,
+  typeName,
   VbDate,
   VbObject,
   type Scalar,
@@ -30,7 +32,16 @@ export function currency(value: number): TypedNumber {
   return new TypedNumber('Currency', roundToEven(value * 10_000) / 10_000);
 }
 
-const isCurrency = (value: Scalar): boolean => value instanceof TypedNumber && value.type === 'Currency';
+/** A result takes the subtype of its wider operand, or a wider one still where it would overflow that. */
+function widest(result: number, left: Scalar, right: Scalar): Value {
+  const types = [typeName(left), typeName(right)];
+  if (types.includes('Currency')) return currency(result);
+  if (types.some((type) => type === 'Double' || type === 'String' || type === 'Date'))
+    return typed('Double', result);
+  if (types.includes('Single') && !types.includes('Long'))
+    return typed('Single', finite(Math.fround(result)));
+  return types.includes('Long') && (result | 0) === result ? typed('Long', result) : result;
+}
 
 /** Null on either side gives Null. */
 function onScalars(operate: (left: Scalar, right: Scalar) => Value): Binary {
@@ -45,7 +56,7 @@ function sum(left: Scalar, right: Scalar, sign: 1 | -1): Value {
   const result = finite(toNumber(left) + sign * toNumber(right));
   const dates = Number(left instanceof VbDate) + Number(right instanceof VbDate);
   if (dates === 1 || (dates === 2 && sign === 1)) return toDate(result);
-  return isCurrency(left) || isCurrency(right) ? currency(result) : result;
+  return widest(result, left, right);
 }
 
 function add(left: Scalar, right: Scalar): Value {
@@ -55,9 +66,10 @@ function add(left: Scalar, right: Scalar): Value {
   return sum(left, right, 1);
 }
 
-function multiply(left: Scalar, right: Scalar): Value {
-  const result = finite(toNumber(left) * toNumber(right));
-  return isCurrency(left) || isCurrency(right) ? currency(result) : result;
+function divide(left: Scalar, right: Scalar): Value {
+  const [dividend, by] = [toNumber(left), toNumber(right)];
+  if (dividend === 0 && by === 0) throw fault(6, 'zero is divided by zero');
+  return typed('Double', finite(dividend / divisor(by)));
 }
 
 function divisor(value: number): number {
@@ -130,11 +142,11 @@ function isSame(left: Value, right: Value): boolean {
 export const BINARY: Record<string, Binary> = {
   '+': onScalars(add),
   '-': onScalars((left, right) => sum(left, right, -1)),
-  '*': onScalars(multiply),
-  '/': onScalars((left, right) => finite(toNumber(left) / divisor(toNumber(right)))),
+  '*': onScalars((left, right) => widest(finite(toNumber(left) * toNumber(right)), left, right)),
+  '/': onScalars(divide),
   '\\': onScalars((left, right) => Math.trunc(toLong(left) / divisor(toLong(right))) + 0),
   mod: onScalars((left, right) => (toLong(left) % divisor(toLong(right))) + 0),
-  '^': onScalars((left, right) => finite(toNumber(left) ** toNumber(right))),
+  '^': onScalars((left, right) => typed('Double', finite(toNumber(left) ** toNumber(right)))),
   '&': join,
   '=': comparison((ordering) => ordering === 0),
   '<>': comparison((ordering) => ordering !== 0),

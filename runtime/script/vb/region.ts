@@ -1,9 +1,7 @@
-/** The workspace's locale and time zone, as VBScript's conversions need them. */
-export interface Region {
-  locale: string;
-  /** Undefined: the system's. */
-  timeZone?: string;
-}
+// The workspace's locale and time zone, as VBScript's conversions need them.
+import { locale, wallClock as wallDate } from '../../base/clock.js';
+
+export { locale };
 
 export type DateOrder = 'mdy' | 'dmy' | 'ymd';
 
@@ -13,17 +11,8 @@ interface Customs {
   order: DateOrder;
 }
 
-let currentRegion = (): Region => ({ locale: 'en-US' });
 const formats = new Map<string, Intl.DateTimeFormat>();
 const customsByLocale = new Map<string, Customs>();
-
-export function followRegion(source: () => Region): void {
-  currentRegion = source;
-}
-
-export function locale(): string {
-  return currentRegion().locale;
-}
 
 function cachedFormat(forLocale: string, options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat {
   const key = forLocale + JSON.stringify(options);
@@ -55,25 +44,7 @@ export function customs(): Customs {
   return found;
 }
 
-const EVERY_FIELD = {
-  year: 'numeric',
-  month: 'numeric',
-  day: 'numeric',
-  hour: 'numeric',
-  minute: 'numeric',
-  second: 'numeric',
-  hourCycle: 'h23',
-} as const;
-let offset = { minute: NaN, timeZone: undefined as string | undefined, milliseconds: 0 };
-
 /** What a clock on the wall shows at an instant, as milliseconds of UTC. */
-export function wallClock(instant = Date.now()): number {
-  const { timeZone } = currentRegion();
-  const minute = Math.floor(instant / 60_000);
-  if (offset.minute !== minute || offset.timeZone !== timeZone) {
-    const shown = cachedFormat('en-US', { ...EVERY_FIELD, timeZone }).format(minute * 60_000);
-    const [month, day, year, ...time] = shown.match(/\d+/g)!.map(Number);
-    offset = { minute, timeZone, milliseconds: Date.UTC(year!, month! - 1, day, ...time) - minute * 60_000 };
-  }
-  return instant + offset.milliseconds;
+export function wallClock(instant?: number): number {
+  return wallDate(instant).getTime();
 }

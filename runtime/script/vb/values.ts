@@ -42,6 +42,7 @@ export class VbArray {
   ) {}
 
   offsetOf(indexes: Value[]): number {
+    if (this.lengths.length === 0) throw fault(9, 'the array has no size yet; give it one with ReDim');
     if (indexes.length !== this.lengths.length)
       throw fault(9, `the array has ${this.lengths.length} dimensions`);
     return this.lengths.reduceRight((offset, length, dimension) => {
@@ -60,6 +61,8 @@ export abstract class VbObject {
   abstract put(member: string, args: Value[], value: Value): void;
   /** For `For Each`. */
   items?(): Value[];
+  /** The values that it keeps alive. */
+  contents?(): Value[];
 }
 
 export const NOTHING: VbObject = new (class extends VbObject {
@@ -169,4 +172,9 @@ export function toDate(given: Value): VbDate {
 export function toArray(value: Value): VbArray {
   if (value instanceof VbArray) return value;
   throw fault(13, `an array is needed, and this is of type ${typeName(value)}`);
+}
+
+export function toObject(value: Value): VbObject {
+  if (value instanceof VbObject) return value;
+  throw fault(424, `the value is of type ${typeName(value)}`);
 }

@@ -1,11 +1,9 @@
+import { ansiCharacter, ansiCode } from '../ansi.js';
 import { checkLength, checkSearch } from '../bounds.js';
 import { fault } from '../errors.js';
 import { order } from '../operators.js';
 import { toArray, toBoolean, toLong, toText, VbArray, type Value } from '../values.js';
 import { passingNull, wholeArgument, type Builtin, type Builtins } from './builtin.js';
-
-/** `Chr` and `Asc` use Windows-1252, which differs from Unicode in these 32 codes from 128. */
-const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 /** Windows changes case letter for letter, so that `ß` stays and positions hold. */
 function recased(text: string, change: (text: string) => string): string {
@@ -98,20 +96,10 @@ function repeated(count: Value, character: string): string {
   return character.repeat(length);
 }
 
-function character(code: number): string {
-  return WINDOWS_1252[code - 128] ?? String.fromCharCode(code);
-}
-
 function firstCharacter(text: Value): string {
   const first = toText(text)[0];
   if (first === undefined) throw fault(5, 'the text is empty');
   return first;
-}
-
-function ansiCode(text: Value): number {
-  const first = firstCharacter(text);
-  if (WINDOWS_1252.includes(first)) return 128 + WINDOWS_1252.indexOf(first);
-  return (first > 'ÿ' ? '?' : first).charCodeAt(0);
 }
 
 /** Only spaces go: tabs and line ends stay. */
@@ -161,12 +149,17 @@ export const TEXT_FUNCTIONS: Builtins = {
     2,
     2,
     (count, filler) =>
-      repeated(count, typeof filler === 'string' ? firstCharacter(filler) : character(toLong(filler) & 255)),
+      repeated(
+        count,
+        typeof filler === 'string' ? firstCharacter(filler) : ansiCharacter(toLong(filler) & 255),
+      ),
   ],
-  Chr: [1, 1, (code) => character(wholeArgument(code, 'the code', 0, 255))],
+  Chr: [1, 1, (code) => ansiCharacter(wholeArgument(code, 'the code', 0, 255))],
   ChrW: [1, 1, (code) => String.fromCharCode(wholeArgument(code, 'the code', -32768, 65535))],
-  Asc: [1, 1, ansiCode],
+  Asc: [1, 1, (text) => ansiCode(firstCharacter(text)) ?? '?'.charCodeAt(0)],
   AscW: [1, 1, (text) => (firstCharacter(text).charCodeAt(0) << 16) >> 16],
+  Escape: [1, 1, (text) => escape(toText(text))],
+  Unescape: [1, 1, (text) => unescape(toText(text))],
   PadLeft: [2, 3, (text, width, filler = ' ') => padding(text, width, filler) + toText(text)],
   PadRight: [2, 3, (text, width, filler = ' ') => toText(text) + padding(text, width, filler)],
 };

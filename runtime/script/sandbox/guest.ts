@@ -1,0 +1,35 @@
+// Runs inside the isolate, where there is nothing but the language's own built-ins.
+import type { Ask, Fault, Interpreter, Outcome, Request, Surroundings } from './protocol.js';
+
+/** isolated-vm's handle on a function of the process around the isolate. */
+export interface Outside {
+  applySyncPromise(receiver: undefined, args: [string]): string | number;
+}
+
+/** With no request, it gives the outcome of the last one. Both are JSON. */
+export type Guest = (request?: string) => string | undefined;
+
+const LONGEST_ARGUMENT = 1024 * 1024;
+
+export function serve(outside: Outside, create: (surroundings: Surroundings) => Interpreter): Guest {
+  // Taken now, since a script may replace them.
+  const { parse, stringify } = JSON;
+  const ask = (question: Ask): string | number => outside.applySyncPromise(undefined, [stringify(question)]);
+  const interpreter = create({
+    send: (text) => (text.length > LONGEST_ARGUMENT ? 0 : Number(ask({ ask: 'send', argument: text }))),
+    receive: (seconds) => String(ask({ ask: 'receive', argument: seconds })),
+    clear: () => void ask({ ask: 'clear' }),
+    note: (text) => void ask({ ask: 'note', argument: text.slice(0, 1000) }),
+  });
+
+  function handle(request: Request | undefined): Outcome | Fault | void {
+    try {
+      if (!request) return interpreter.outcome();
+      return 'routine' in request ? interpreter.call(request) : interpreter.start(request);
+    } catch (error) {
+      return interpreter.describe(error);
+    }
+  }
+
+  return (request) => stringify(handle(request === undefined ? undefined : parse(request)));
+}

@@ -1,16 +1,95 @@
+import type { IncomingMessage } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
+import { Server as TlsServer } from 'node:tls';
+import type { Caller, UserRole } from '../../runtime/access/caller.js';
+import { ownUrl } from '../../runtime/access/origin.js';
+import { Gate } from '../../runtime/api/gate.js';
+import { loginsOf } from '../../runtime/api/logins.js';
 import { mountApi } from '../../runtime/api/mount.js';
+import { mountPages } from '../../runtime/api/pages.js';
+import { messageOf } from '../../runtime/base/errors.js';
 import { Service } from '../../runtime/service/service.js';
 import { writeStarter } from '../../runtime/workspace/starter.js';
 import type { Red } from './red.js';
 
+type Middleware = (request: object, response: object, next: () => void) => void;
+
+/** What a Node-RED with an editor has besides. */
+interface Host extends Red {
+  auth: { needsPermission(permission: string): Middleware };
+  settings: Red['settings'] & { adminAuth?: unknown; uiPort?: number | string };
+}
+
+const PERMISSIONS: [UserRole, string][] = [
+  ['admin', 'flows.write'],
+  ['operator', 'labelwire.write'],
+  ['viewer', 'labelwire.read'],
+];
+
+/** Asks the host's own check, which is made for Express and answers a refusal itself. */
+function userWith(
+  host: Host,
+  permission: string,
+  token: string | undefined,
+  { headers }: IncomingMessage,
+): Promise<{ username?: string } | undefined> {
+  return new Promise((resolve) => {
+    const request: Record<string, unknown> = {
+      headers: { ...headers, authorization: token ? `Bearer ${token}` : undefined },
+      get: (name: string) => headers[name.toLowerCase()],
+    };
+    const response = { status: () => response, setHeader: () => {}, end: () => resolve(undefined) };
+    host.auth.needsPermission(permission)(request, response, () =>
+      resolve(request.user as { username?: string }),
+    );
+  });
+}
+
+async function identify(
+  host: Host,
+  token: string | undefined,
+  request: IncomingMessage,
+): Promise<Caller | undefined> {
+  for (const [role, permission] of PERMISSIONS) {
+    const user = await userWith(host, permission, token, request);
+    if (user) return { name: user.username, role };
+  }
+  return undefined;
+}
+
+function announceWhenListening(service: Service, server: NonNullable<Red['server']>): void {
+  const announce = (): void => {
+    const bound = server.address() as AddressInfo | string;
+    if (typeof bound === 'string') return;
+    const url = ownUrl(server instanceof TlsServer ? 'https' : 'http', bound);
+    service.announce(url).catch((error: unknown) => service.log.warn(messageOf(error)));
+  };
+  if (server.listening) announce();
+  else server.once('listening', announce);
+}
+
 /** In a Node-RED that installed the package, the workspace is `<userDir>/labelwire`. */
 export async function serviceInHostNodeRed(red: Red): Promise<Service> {
+  const host = red as Host;
   const folder = join(red.settings.userDir ?? '.', 'labelwire');
   await writeStarter(folder, { flows: false });
-  const service = await Service.open(folder, { mode: 'server', log: red.log });
+  const service = await Service.open(folder, {
+    mode: 'server',
+    log: red.log,
+    port: Number(host.settings.uiPort) || undefined,
+  });
+  loginsOf(service).host = {
+    adminRoot: (red.settings.httpAdminRoot || '/').replace(/\/?$/, '/'),
+    identify: host.settings.adminAuth ? (token, request) => identify(host, token, request) : undefined,
+  };
   await mountApi(service);
-  if (red.server) service.http.attach(red.server);
+  mountPages(service);
+  if (red.server) {
+    service.http.attach(red.server);
+    new Gate(service, { pages: true }).guard(red.server);
+    announceWhenListening(service, red.server);
+  }
   await service.start();
   return service;
 }

@@ -40,3 +40,12 @@ export function setCaller(request: IncomingMessage, caller: Caller): void {
 export function callerOf(request: IncomingMessage): Caller | undefined {
   return callers.get(request);
 }
+
+/** Who is at each open dashboard, by the id of its connection. */
+export const dashboardCallers = new Map<string, Caller>();
+
+/** Who set a message off, where it comes from a dashboard's widget. */
+export function callerOfMessage(msg: Record<string, unknown>): Caller | undefined {
+  const id = (msg._client as { socketId?: string } | undefined)?.socketId;
+  return id === undefined ? undefined : dashboardCallers.get(id);
+}

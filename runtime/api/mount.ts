@@ -1,5 +1,6 @@
 import { importFolder } from '../base/package.js';
 import type { Service } from '../service/service.js';
+import { loginsOf } from './logins.js';
 import type { Route } from './route.js';
 import { API_ROOT, Router } from './router.js';
 
@@ -15,5 +16,6 @@ export function routerOf(service: Service): Router {
 export async function mountApi(service: Service): Promise<void> {
   const router = routerOf(service);
   router.add((await importFolder<Route[]>(new URL('routes/', import.meta.url))).flat());
+  await loginsOf(service).accounts.load();
   service.http.add(`${API_ROOT}/*`, (request, response, url) => router.handle(request, response, url));
 }

@@ -1,10 +1,11 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
-import { callerOf, OWNER, type Caller } from '../access/caller.js';
+import { callerOf, STRANGER, type Caller } from '../access/caller.js';
 import { LabelwireError } from '../base/errors.js';
 import { checkShape, editedText, parseJson } from '../base/json-file.js';
 import type { Service } from '../service/service.js';
 import { HttpError, readBody, sendJson } from '../sources/http/answers.js';
+import { challenge } from './logins.js';
 import { Answer, rawBody, type Call, type Route } from './route.js';
 import { audit, checkCall, checkRole, hiddenFrom } from './rules.js';
 
@@ -58,9 +59,14 @@ export class Router {
     response.setHeader('cache-control', 'no-store');
     // A job's input is whatever was sent, and a browser must not run it.
     response.setHeader('content-security-policy', "default-src 'none'; img-src 'self'; sandbox");
-    const caller = callerOf(request) ?? OWNER;
+    const caller = callerOf(request) ?? STRANGER;
     const read = (route: Route): Promise<unknown> => this.bodyFor(route, request);
-    send(response, await this.run(url, { caller, request, response }, read));
+    try {
+      send(response, await this.run(url, { caller, request, response }, read));
+    } catch (error) {
+      challenge(request, response, error);
+      throw error;
+    }
   }
 
   /** Calls a route from inside the process, under the same rules. `path` is below /labelwire/api. */

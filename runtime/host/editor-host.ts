@@ -2,6 +2,10 @@ import type { EventEmitter } from 'node:events';
 import type { Server } from 'node:http';
 import { createRequire } from 'node:module';
 import express from 'express';
+import { EDITOR_THEME } from '../../nodes/editor/theme.js';
+import { dashboardAccess } from '../api/dashboard-access.js';
+import { mountPages } from '../api/pages.js';
+import type { Service } from '../service/service.js';
 import { readFlowFile } from '../workspace/flow-file.js';
 import { fileStorage, type NodeRed, type RedSettings } from './node-red.js';
 
@@ -15,14 +19,16 @@ interface Embedded {
 }
 
 /** Node-RED with its editor. */
-export function editorNodeRed(given: RedSettings, server: Server): NodeRed {
+export function editorNodeRed(service: Service, given: RedSettings, server: Server): NodeRed {
   const red = createRequire(import.meta.url)('node-red') as Embedded;
   red.init(server, {
     ...given,
     httpAdminRoot: '/',
     storageModule: { ...fileStorage(), getFlows: async () => readFlowFile(given.flowFile as string) },
-    editorTheme: { projects: { enabled: false }, tours: false },
+    editorTheme: EDITOR_THEME,
+    dashboard: { ioMiddleware: dashboardAccess(service) },
   });
+  mountPages(service);
   const app = express().disable('x-powered-by').use(red.httpAdmin).use(red.httpNode);
   return { app, events: red.events, start: () => red.start(), stop: () => red.stop() };
 }

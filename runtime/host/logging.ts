@@ -1,5 +1,11 @@
 import { messageOf } from '../base/errors.js';
 import type { Log } from '../base/log.js';
+import type { EventLog } from '../jobs/events.js';
+import { Secrecy, withoutSecrets } from '../jobs/history/sensitive.js';
+import { LEVELS, type LogEvent } from '../jobs/log-event.js';
+import type { Workspace } from '../workspace/workspace.js';
+
+type Entry = Pick<LogEvent, 'level' | 'message'> & Partial<LogEvent>;
 
 interface NodeRedEntry {
   level: number;
@@ -16,20 +22,41 @@ const NODE_RED_WARNING = 30;
 const NOISE =
   /Welcome to Node-RED|system-generated key|^(Node-RED|Node\.js|Linux|Windows_NT|Darwin) |^(Loading palette|Context store|User directory|Projects disabled|Flows file|Starting flows)/;
 
-const line = (level: string, message: string): string =>
-  `${new Date().toISOString()} [${level}] ${message}\n`;
+const TEXT_LEVELS = { info: 'info', warning: 'warn', error: 'error' };
 
-export const serverLog: Log = {
-  info: (message) => void process.stdout.write(line('info', message)),
-  warn: (message) => void process.stderr.write(line('warn', message)),
-  error: (message) => void process.stderr.write(line('error', message)),
-};
+/** The server's own log. Once it has the workspace, it follows `log` and `sensitive` in labelwire.json. */
+export class ServerLog implements EventLog {
+  workspace?: Workspace;
+  /** Reading the settings can itself log a broken edit. */
+  private reading = false;
+
+  readonly info = (message: string): void => this.event({ level: 'info', message });
+  readonly warn = (message: string): void => this.event({ level: 'warning', message });
+  readonly error = (message: string): void => this.event({ level: 'error', message });
+
+  event({ at = new Date().toISOString(), level, message: given, ...fields }: Entry): void {
+    const workspace = this.reading ? undefined : this.workspace;
+    this.reading = true;
+    const { format = 'text', level: least = 'info' } = workspace?.settings.log ?? {};
+    const message = withoutSecrets(workspace ? new Secrecy(workspace).text(given) : given);
+    this.reading = false;
+    if (LEVELS.indexOf(level) < LEVELS.indexOf(least) && fields.type !== 'started') return;
+    const out = level === 'info' || format === 'json' ? process.stdout : process.stderr;
+    if (format === 'json') out.write(`${JSON.stringify({ at, level, message, ...fields })}\n`);
+    else out.write(`${at} [${TEXT_LEVELS[level]}] ${plain(message)}\n`);
+  }
+}
+
+/** A value must not pass for a line of the log, nor for a terminal's command. */
+function plain(message: string): string {
+  return message.replace(/\r?\n/g, '\n    ').replace(/[^\P{Cc}\n\t]/gu, '?');
+}
 
 /** Node-RED's `logging` setting, which passes its entries on to `log`. */
 export function nodeRedLogging(log: Log): object {
   const pass = ({ level, msg, type, name, id }: NodeRedEntry): void => {
-    const plain = typeof msg === 'object' && msg !== null && !('message' in msg);
-    const text = plain ? JSON.stringify(msg) : messageOf(msg);
+    const isData = typeof msg === 'object' && msg !== null && !('message' in msg);
+    const text = isData ? JSON.stringify(msg) : messageOf(msg);
     if (!type && NOISE.test(text)) return;
     const message = type ? `[${type}:${name || id}] ${text}` : text;
     log[level <= NODE_RED_ERROR ? 'error' : level <= NODE_RED_WARNING ? 'warn' : 'info'](message);

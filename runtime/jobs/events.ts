@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { ignore } from '../base/async.js';
 import type { Log } from '../base/log.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { Secrecy } from './history/sensitive.js';
+import { Secrecy, withoutSecrets } from './history/sensitive.js';
 import type { LogEvent } from './log-event.js';
 import type { Store } from './store/part.js';
 import eventsPart from './store/parts/events.js';
@@ -38,7 +38,7 @@ export class Events extends EventEmitter<EventMap> {
 
   /** Adds to the event log. `shown` says that the process's own log has it already. */
   record(happened: Omit<LogEvent, 'at'>, shown = false): void {
-    const message = this.secrecy?.text(happened.message) ?? happened.message;
+    const message = withoutSecrets(this.secrecy?.text(happened.message) ?? happened.message);
     const event = { at: new Date().toISOString(), ...happened, message };
     if (!shown) this.show(event);
     this.keep([...this.actionsRun.splice(0), event]);

@@ -6,6 +6,19 @@ const HIDDEN = '•••';
 const QUOTED = /"(?:[^"\\]|\\.)*"/g;
 const PROSE = new Set(['message', 'detail', 'warnings', 'log']);
 
+const SECRETS: [pattern: RegExp, shown: string][] = [
+  [/(:\/\/[^\s:/@]*:)[^\s/]+@/g, `$1${HIDDEN}@`],
+  [/\b(Bearer|Basic) (?=[\w.~+/=-]*[\d=])[\w.~+/=-]{12,}/g, `$1 ${HIDDEN}`],
+  [/\blw_[\w-]{43}/g, HIDDEN],
+  [/((?:password|pwd|secret|token|api[-_]?key)=)[^\s&;"]+/gi, `$1${HIDDEN}`],
+  [/("[\w-]{0,40}(?:password|secret|token|authorization|cookie)": ?")(?:[^"\\]|\\.)*/gi, `$1${HIDDEN}`],
+];
+
+/** Takes out what looks like a password or a token: a driver's error can repeat the URL that it was given. */
+export function withoutSecrets(message: string): string {
+  return SECRETS.reduce((text, [pattern, shown]) => text.replace(pattern, shown), message);
+}
+
 /** Hides the variables that labelwire.json lists as `sensitive`. */
 export class Secrecy {
   constructor(private readonly workspace: Workspace) {}

@@ -1,0 +1,37 @@
+import type { IncomingMessage } from 'node:http';
+import { callerOf, dashboardCallers, hasRole, STRANGER } from '../access/caller.js';
+import type { Service } from '../service/service.js';
+import { loginsOf } from './logins.js';
+
+/** The part of a socket.io connection that is used here. */
+interface Connection {
+  id: string;
+  request: IncomingMessage;
+  use(check: (packet: unknown[], next: () => void) => void): void;
+  on(event: 'disconnect', listener: () => void): void;
+}
+
+/** A message that is still on its way to a Labelwire node must keep its sender's limits. */
+const REMEMBER_MILLISECONDS = 10 * 60_000;
+
+/** The dashboard's `ioMiddleware`. The gate lets a viewer connect; here all that a viewer presses or types is dropped. */
+export function dashboardAccess(service: Service): (connection: Connection, next: () => void) => void {
+  const logins = loginsOf(service);
+  return (connection, next) => {
+    const { id, request } = connection;
+    dashboardCallers.set(id, callerOf(request) ?? STRANGER);
+    connection.on('disconnect', () =>
+      setTimeout(() => dashboardCallers.delete(id), REMEMBER_MILLISECONDS).unref(),
+    );
+    connection.use(([event], pass) => {
+      if (event === 'widget-load') return pass();
+      void Promise.resolve(logins.identify(request))
+        .catch(() => STRANGER)
+        .then((caller) => {
+          dashboardCallers.set(id, caller);
+          if (hasRole(caller, 'operator')) pass();
+        });
+    });
+    next();
+  };
+}

@@ -1,0 +1,181 @@
+import { STATUS_CODES, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { setCaller, STRANGER, type Caller, type Role } from '../access/caller.js';
+import { foreignRequest, type HostRules } from '../access/origin.js';
+import { ignore, type MaybePromise } from '../base/async.js';
+import { LabelwireError } from '../base/errors.js';
+import type { Service } from '../service/service.js';
+import { HttpError, sendProblem } from '../sources/http/answers.js';
+import { challenge, loginsOf, type Logins } from './logins.js';
+import { API_ROOT } from './router.js';
+import { checkRole, recordDeed } from './rules.js';
+
+export interface GateOptions {
+  /** Whether there is a login page to send a browser to. */
+  pages: boolean;
+  /** Further names of the server: the one that it listens on, and those in its certificate. */
+  names?: string[];
+  /** Requests wait for this, so that none finds a path missing while the server starts. */
+  ready?: Promise<void>;
+}
+
+/** `own`: a trigger checks the login itself. `none`: the path belongs to a host Node-RED. */
+type Rule = Role | 'own' | 'none';
+
+const REVIEW_MILLISECONDS = 2000;
+const EDITOR_DEEDS: [request: RegExp, deed: string][] = [
+  [/^POST \/flows\/state/, 'started or stopped the flows'],
+  [/^(POST|PUT|DELETE) \/flows?(\/|$)/, 'deployed flows'],
+  [/^(POST|PUT|DELETE) \/(nodes|plugins)(\/|$)/, 'changed the installed nodes'],
+];
+
+const isBelow = (path: string, root: string): boolean =>
+  path === root || path.startsWith(root.replace(/\/?$/, '/'));
+
+/** Stands before all that a server answers: the editor, the API, pages, triggers, the dashboard and websockets. */
+export class Gate {
+  private readonly logins: Logins;
+  private starting?: Promise<void>;
+  /** Connections that outlast their request, which must end when their login does. */
+  private readonly lasting = new Map<IncomingMessage, Caller>();
+
+  constructor(
+    private readonly service: Service,
+    private readonly options: GateOptions,
+  ) {
+    this.logins = loginsOf(service);
+    this.starting = options.ready?.then(() => void (this.starting = undefined));
+  }
+
+  /** It takes the place of `emit`, because socket.io puts its own listener ahead of any other. */
+  guard(server: Server): void {
+    const emit = server.emit.bind(server) as (...event: unknown[]) => boolean;
+    server.emit = ((event: string, ...details: unknown[]): boolean => {
+      if (event !== 'request' && event !== 'upgrade') return emit(event, ...details);
+      const request = details[0] as IncomingMessage;
+      const response = event === 'request' ? (details[1] as ServerResponse) : undefined;
+      if (!response) request.socket.on('error', ignore);
+      const pass = (): void => void emit(event, ...details);
+      const refuse = (error: unknown): void =>
+        response ? this.refuse(request, response, error) : refuseUpgrade(request.socket, error);
+      try {
+        const pending = this.admit(request, response);
+        if (pending) pending.then(pass).catch(refuse);
+        else pass();
+      } catch (error) {
+        refuse(error);
+      }
+      return true;
+    }) as Server['emit'];
+
+    const { accounts } = this.logins;
+    accounts.on('loaded', () => this.review());
+    const timer = setInterval(() => {
+      if (this.service.ownership.shared) accounts.load().catch(ignore);
+      else this.review();
+    }, REVIEW_MILLISECONDS).unref();
+    server.on('close', () => clearInterval(timer));
+  }
+
+  private admit(request: IncomingMessage, response?: ServerResponse): MaybePromise {
+    const target = request.url ?? '';
+    const path = URL.parse(target.startsWith('/') ? `http://host${target}` : target)?.pathname ?? '';
+    if (this.starting && path !== `${API_ROOT}/health`)
+      return this.starting.then(() => this.admit(request, response));
+    const rule = this.ruleFor(request, path, !response);
+    if (rule === 'none') return;
+    // Node-RED routes by the path as it was sent, which must be the one that was judged.
+    if (target.startsWith('/') && /(^|[/\\])(\.|%2e){1,2}([/\\]|$)|\\/i.test(target.split('?')[0]!)) {
+      throw new LabelwireError('request-invalid', 'The path has a ".", ".." or backslash in it.');
+    }
+    const foreign = foreignRequest(request, this.hostRules());
+    if (foreign) throw new HttpError(403, 'foreign-request', foreign);
+    if (rule === 'own') return;
+    const accept = (caller: Caller): void => {
+      checkRole(caller, rule);
+      setCaller(request, caller);
+      if (!response || path === `${API_ROOT}/stream`) this.watch(request, caller);
+      else if (rule === 'admin') this.toEditor(request, response, path, caller);
+    };
+    const caller = this.logins.identify(request);
+    return caller instanceof Promise ? caller.then(accept) : accept(caller);
+  }
+
+  private ruleFor({ method }: IncomingMessage, path: string, upgrade: boolean): Rule {
+    const { host } = this.logins;
+    if (isBelow(path, '/labelwire') && !upgrade) {
+      // The router knows each route's role.
+      const isOpen =
+        isBelow(path, API_ROOT) || isBelow(path, '/labelwire/assets') || path === '/labelwire/login';
+      return isOpen ? 'anyone' : 'viewer';
+    }
+    const trigger = upgrade ? undefined : this.service.http.routeFor(path);
+    if (trigger?.ownLogin) return 'own';
+    if (host && !trigger) return 'none';
+    const { paths } = this.service.workspace.settings.access;
+    const [chosen] = Object.keys(paths)
+      .filter((root) => (root === '/' ? path === root : isBelow(path, root)))
+      .sort((one, other) => other.length - one.length);
+    // The dashboard package keeps routes for editing and debugging beside its pages.
+    if (/^\/+dashboard\/+(api|_debug)\//i.test(path) && !trigger) return 'admin';
+    if (chosen) return paths[chosen]!;
+    if (trigger) return 'operator';
+    const isPage = isBelow(path, '/dashboard') && (method === 'GET' || method === 'HEAD');
+    return isPage || isBelow(path, '/dashboard/socket.io') ? 'viewer' : 'admin';
+  }
+
+  private hostRules(): HostRules {
+    const { logins, options, service } = this;
+    const hosts = [...service.workspace.settings.access.hosts, ...(options.names ?? [])];
+    return { hosts, reach: logins.areNeeded || logins.host ? 'machine' : 'loopback' };
+  }
+
+  private toEditor(
+    { method }: IncomingMessage,
+    response: ServerResponse,
+    path: string,
+    caller: Caller,
+  ): void {
+    if (path === '/') response.setHeader('x-frame-options', 'SAMEORIGIN');
+    const deed = EDITOR_DEEDS.find(([pattern]) => pattern.test(`${method} ${path.toLowerCase()}`))?.[1];
+    if (deed)
+      response.on('finish', () => response.statusCode < 300 && recordDeed(this.service, caller, deed));
+  }
+
+  private watch(request: IncomingMessage, caller: Caller): void {
+    if (request.socket.destroyed) return;
+    this.lasting.set(request, caller);
+    request.socket.once('close', () => this.lasting.delete(request));
+  }
+
+  private review(): void {
+    for (const [request, before] of this.lasting) {
+      void Promise.resolve(this.logins.identify(request))
+        .catch(() => STRANGER)
+        .then((now) => JSON.stringify(now) !== JSON.stringify(before) && request.socket.destroy());
+    }
+  }
+
+  private refuse(request: IncomingMessage, response: ServerResponse, error: unknown): void {
+    const code = (error as LabelwireError).code;
+    const isBrowser =
+      this.options.pages && request.method === 'GET' && request.headers.accept?.includes('text/html');
+    if (isBrowser && code === 'login-needed') {
+      const location = `/labelwire/login?next=${encodeURIComponent(request.url!)}`;
+      return void response.writeHead(302, { location }).end();
+    }
+    if (isBrowser && code === 'forbidden' && request.url === '/') {
+      return void response.writeHead(403, { refresh: '0; url=/labelwire/' }).end('The editor is for admins.');
+    }
+    challenge(request, response, error);
+    sendProblem(response, error);
+  }
+}
+
+function refuseUpgrade(socket: Duplex, error: unknown): void {
+  const status = error instanceof HttpError ? error.status : 400;
+  socket.end(
+    `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-length: 0\r\n\r\n`,
+    () => socket.destroy(),
+  );
+}

@@ -1,0 +1,136 @@
+import { Option, type Command } from 'commander';
+import type { NewToken, User } from '../../access/accounts.js';
+import { USER_ROLES } from '../../access/caller.js';
+import {
+  say,
+  wholeNumber,
+  withCommonOptions,
+  workspaceFolder,
+  WrongUse,
+  type CommonOptions,
+} from '../command-kit.js';
+
+interface UserOptions extends CommonOptions {
+  role?: string;
+  printer?: string[];
+  allPrinters?: boolean;
+  token?: boolean;
+}
+
+/** The routes do the work, with or without a server. */
+async function call<Result>(
+  options: CommonOptions,
+  method: string,
+  path: string,
+  body?: object,
+): Promise<Result> {
+  const { inWorkspace } = await import('../client.js');
+  return inWorkspace(workspaceFolder(options.workspace), {
+    throughServer: (server) => server.call<Result>(method, path, body),
+    async asOwner(service) {
+      const [{ mountApi, routerOf }, { OWNER }] = await Promise.all([
+        import('../../api/mount.js'),
+        import('../../access/caller.js'),
+      ]);
+      await mountApi(service);
+      return routerOf(service).ask<Result>(OWNER, method, path, body);
+    },
+  });
+}
+
+const pathOf = (name: string): string => `/users/${encodeURIComponent(name)}`;
+const askPassword = async (): Promise<string> => (await import('../password.js')).askPassword();
+const tell = ({ json }: CommonOptions, result: object, text: string): Promise<void> =>
+  say(json ? JSON.stringify(result) : text);
+
+function describe({ name, role, printers, hasPassword }: User): string {
+  return `${name}: ${role}${printers ? ` on ${printers.join(', ')}` : ''}${hasPassword ? '' : ', no password'}`;
+}
+
+function withRights(command: Command): Command {
+  return command
+    .addOption(new Option('--role <role>', 'what the user may do').choices(USER_ROLES))
+    .option(
+      '--printer <name>',
+      'limit the user to this printer; give it again for more',
+      (name, names: string[] = []) => [...names, name],
+    );
+}
+
+export default (program: Command): void => {
+  const user = program.command('user').description('manage users and API tokens');
+  const add = (usage: string, description: string): Command =>
+    withCommonOptions(user.command(usage).description(description));
+
+  withRights(add('add <name>', 'add a user; the password is asked for, or read from standard input'))
+    .option('--token', 'for a program: no password, and write an API token')
+    .addHelpText('after', '\nWithout --role, the first user is an admin and any other a viewer.')
+    .action(async (name: string, options: UserOptions) => {
+      const password = options.token ? undefined : await askPassword();
+      const added = await call<User>(options, 'POST', '/users', {
+        name,
+        role: options.role,
+        printers: options.printer,
+        password,
+      });
+      if (!options.token) return tell(options, added, `Added ${describe(added)}`);
+      const { token, ...details } = await call<NewToken>(options, 'POST', `${pathOf(name)}/tokens`);
+      await tell(options, { ...added, tokens: [details], token }, token);
+    });
+
+  add('list', 'list the users and their tokens').action(async (options: CommonOptions) => {
+    const { items } = await call<{ items: User[] }>(options, 'GET', '/users');
+    if (items.length === 0 && !options.json)
+      await say('There are no users, so the server answers on loopback only, with no login.');
+    for (const one of items) {
+      const tokens = one.tokens.map(({ id, name, expiresAt }) =>
+        `  token ${id} ${name}${expiresAt ? ` (until ${expiresAt})` : ''}`.trimEnd(),
+      );
+      await tell(options, one, [describe(one), ...tokens].join('\n'));
+    }
+  });
+
+  withRights(add('set <name>', "change a user's role or printers"))
+    .addOption(new Option('--all-printers', 'lift the limit to printers').conflicts('printer'))
+    .action(async (name: string, options: UserOptions) => {
+      const { role, printer, allPrinters } = options;
+      if (!role && !printer && !allPrinters) throw new WrongUse('Give --role, --printer or --all-printers.');
+      const changed = await call<User>(options, 'PUT', pathOf(name), {
+        role,
+        printers: allPrinters ? null : printer,
+      });
+      await tell(options, changed, describe(changed));
+    });
+
+  add('password <name>', "set a user's password, and end their logins").action(
+    async (name: string, options: CommonOptions) => {
+      const changed = await call<User>(options, 'PUT', pathOf(name), { password: await askPassword() });
+      await tell(options, changed, `${changed.name} has a new password.`);
+    },
+  );
+
+  add('remove <name>', 'remove a user, with their tokens').action(
+    async (name: string, options: CommonOptions) => {
+      await call(options, 'DELETE', pathOf(name));
+      await tell(options, { removed: name }, `Removed ${name}.`);
+    },
+  );
+
+  add('token <name>', "write a new API token with the user's rights; it is shown this once")
+    .option('--name <text>', 'what it is for')
+    .option('--days <days>', 'how long it lasts (default: for ever)', wholeNumber(1, 36_500))
+    .action(async (name: string, options: CommonOptions & { name?: string; days?: number }) => {
+      const issued = await call<NewToken>(options, 'POST', `${pathOf(name)}/tokens`, {
+        name: options.name,
+        days: options.days,
+      });
+      await tell(options, issued, issued.token);
+    });
+
+  add('revoke <name> <id>', 'revoke a token by the id that `list` shows').action(
+    async (name: string, id: string, options: CommonOptions) => {
+      await call(options, 'DELETE', `${pathOf(name)}/tokens/${encodeURIComponent(id)}`);
+      await tell(options, { revoked: id }, `Revoked ${id}.`);
+    },
+  );
+};

@@ -1,6 +1,7 @@
 import { textReader } from '../../runtime/filters/text.js';
 import { defineFilter } from '../kit/define.js';
 import { field, invalid } from '../kit/fields.js';
+import { variablesOf } from '../kit/filter.js';
 
 const NAMED: Record<string, string> = {
   tab: '\t',
@@ -89,7 +90,7 @@ export default defineFilter({
       advanced: true,
     }),
   },
-  sets: ({ fields }) => (fields.length ? fields.map(({ name }) => name) : 'any'),
+  sets: (settings) => variablesOf(settings, settings.fields),
   reader: (settings) =>
     textReader({
       fields: settings.fields,

@@ -1,4 +1,10 @@
+// What every filter has and does besides reading its own kind of data.
+import { fold } from '../../runtime/base/names.js';
+import type { Lookup } from '../../runtime/base/variables.js';
 import { requireEncoding } from '../../runtime/filters/encodings.js';
+import type { FilterInput, Records } from '../../runtime/filters/record.js';
+import { refined } from '../../runtime/filters/refine.js';
+import { TOTAL_KINDS } from '../../runtime/filters/totals.js';
 import type { DefinitionOf } from './define.js';
 import { field, type Field, type Fields, type Settings } from './fields.js';
 import type { Work } from './pipeline.js';
@@ -13,7 +19,58 @@ export const ENCODING_SETTING: Field<string | undefined> = {
   parse: (raw) => (/^auto$/i.test(String(raw)) ? 'auto' : requireEncoding(String(raw))),
 };
 
+const variable = field.text({
+  title: 'Variable',
+  help: 'The variable that takes the value.',
+  required: true,
+});
+
 export const FILTER_SETTINGS = {
+  where: field.expression({
+    title: 'Only where',
+    help: 'A VBScript expression. Records for which it is false are left out.',
+    placeholder: 'Quantity > 0',
+    advanced: true,
+  }),
+  groupBy: field.list({
+    title: 'Group by',
+    help: 'Records that agree in these variables become one, with the values of the first, `GroupCount` and the totals.',
+    default: [],
+    advanced: true,
+  }),
+  totals: field.rows({
+    title: 'Totals',
+    help: 'Over each group. Without groups: over all records, and given to each.',
+    advanced: true,
+    columns: {
+      name: variable,
+      kind: field.choice({ title: 'Is', help: 'Sums are exact.', choices: TOTAL_KINDS, default: 'sum' }),
+      field: field.text({
+        title: 'Of',
+        help: 'The variable to add up or join. Empty: the one of the same name.',
+      }),
+      separator: field.text({
+        title: 'Separator',
+        help: 'Empty: a comma and a space. `\\n` is a line break.',
+      }),
+    },
+  }),
+  links: field.rows({
+    title: 'Links',
+    help: 'Fields that go to a variable of another name. The others keep their own.',
+    advanced: true,
+    columns: {
+      field: field.text({ title: 'Field', help: 'Its name in the data.', required: true }),
+      variable,
+    },
+  }),
+  encoding: ENCODING_SETTING,
+  trim: field.boolean({
+    title: 'Trim',
+    help: 'Removes white space around each value.',
+    default: true,
+    advanced: true,
+  }),
   onError: field.choice({
     title: 'On a bad record',
     help: "With `skip`, a bad record's labels are dropped and it is listed among the job's warnings.",
@@ -23,18 +80,50 @@ export const FILTER_SETTINGS = {
   }),
 };
 
+type FilterSettings = Settings<typeof FILTER_SETTINGS>;
+
+/** The `fields` of a filter that finds each by a path. */
+export function pathFields(help: string, paths: string): Field<{ name: string; path: string | undefined }[]> {
+  const path = field.text({ title: 'Path', help: `${paths} Empty: the variable's name.` });
+  return field.rows({ title: 'Fields', help, columns: { name: variable, path } });
+}
+
+/** What a filter with these fields sets, after links and totals. With no fields it takes them from the data. */
+export function variablesOf(settings: object, fields: readonly { name: string }[]): string[] | 'any' {
+  if (fields.length === 0) return 'any';
+  const { links = [], totals = [], groupBy = [] } = settings as Partial<FilterSettings>;
+  return [
+    ...fields
+      .map(({ name }) => name)
+      .filter((name) => !links.some((link) => fold(link.field) === fold(name))),
+    ...links.map((link) => link.variable),
+    ...totals.map(({ name }) => name),
+    ...(groupBy.length > 0 ? ['GroupCount'] : []),
+  ];
+}
+
+/** The filter as a flow runs it. `outer` gives the variables around it. */
+export function filterReader(
+  definition: DefinitionOf<'filter'>,
+  settings: Settings<Fields>,
+): (input: FilterInput, outer: Lookup) => Promise<Records> {
+  const { encoding, trim, ...refinement } = settings as FilterSettings;
+  const sets = definition.sets?.(settings) ?? 'any';
+  const read = refined(definition.reader(settings), { ...refinement, declared: sets === 'any' ? [] : sets });
+  return (input, outer) => read({ ...input, encoding, trim }, outer);
+}
+
 export function filterWork(definition: DefinitionOf<'filter'>, settings: Settings<Fields>): Work {
-  const { onError } = settings as Settings<typeof FILTER_SETTINGS>;
-  const read = definition.reader(settings);
+  const { onError, where } = settings as FilterSettings;
+  const read = filterReader(definition, settings);
+  const nothing = where ? `The data holds no records where ${where.source}.` : 'The data holds no records.';
   return async (step) => {
-    const { input } = step.job;
-    const records = await read({
-      data: step.msg.payload,
-      charset: input.charset,
-      part: step.record?.part,
-      name: input.name,
-      limits: step.workspace.limits,
-    });
-    if ((await step.each(records, onError === 'skip')) === 0) step.warn('The data holds no records.');
+    const { name, charset } = step.job.input;
+    const { limits } = step.workspace;
+    const records = await read(
+      { data: step.msg.payload, part: step.record?.part, name, charset, limits },
+      step.lookup,
+    );
+    if ((await step.each(records, onError === 'skip')) === 0) step.warn(nothing);
   };
 }

@@ -2,13 +2,21 @@
 import { LabelwireError } from '../base/errors.js';
 import { fold } from '../base/names.js';
 import { decodeLines, placeOf } from './decode.js';
-import { invalidSetting, sourceOf } from './input.js';
-import { valuesMaker, type Reader } from './record.js';
+import { invalidSetting, isText, sourceOf } from './input.js';
+import { valuesMaker, type DataRecord, type Reader } from './record.js';
 
 interface FixedWidthSettings {
   fields: { name: string; start?: number; width?: number }[];
   header?: boolean;
   startLine?: number;
+}
+
+/** For a text filter inside one that groups lines. */
+class NumberedLine {
+  constructor(
+    readonly number: number,
+    readonly text: string,
+  ) {}
 }
 
 const RULE_OR_BLANK = /^[\s\-=_+|*]*$/;
@@ -59,6 +67,17 @@ export function fixedWidthReader({ fields, header, startLine = 1 }: FixedWidthSe
   }
 
   return (input) => {
+    const recordOf = (line: NumberedLine): DataRecord => {
+      const cells = cellsOf(line.text);
+      return {
+        fields: makeValues(input.trim === false ? cells : cells.map((cell) => cell.trim())),
+        where: placeOf(input.name, line.number),
+        part: line,
+        problem: problemOf(line.text),
+      };
+    };
+    const { part } = input;
+    if (part instanceof NumberedLine && !isText(input.data)) return () => [recordOf(part)];
     const { source, ...decoding } = sourceOf(input);
     function* lines(): Generator<[number, string]> {
       let number = 0;
@@ -74,12 +93,7 @@ export function fixedWidthReader({ fields, header, startLine = 1 }: FixedWidthSe
     return function* () {
       for (const [number, line] of lines()) {
         if (line === headerLine?.[1] || (headerLine && number < headerLine[0])) continue;
-        const cells = cellsOf(line);
-        yield {
-          fields: makeValues(input.trim === false ? cells : cells.map((cell) => cell.trim())),
-          where: placeOf(input.name, number),
-          problem: problemOf(line),
-        };
+        yield recordOf(new NumberedLine(number, line));
       }
     };
   };

@@ -17,22 +17,26 @@ export function checkFieldNames(fields: readonly { name: string }[]): void {
   }
 }
 
+/** Inside another filter, the payload is that filter's record, unless a node has put new data in its place. */
+export function isText(data: unknown): data is TextSource {
+  return typeof data === 'string' || ArrayBuffer.isView(data);
+}
+
 /** The input as bytes or text, with what decoding it takes. */
 export function sourceOf(input: FilterInput): DecodeOptions & { source: TextSource; limits: Limits } {
   const { data, name, charset, encoding, limits } = input;
-  if (typeof data !== 'string' && !ArrayBuffer.isView(data)) {
+  if (!isText(data)) {
     throw new LabelwireError(
       'filter-input',
       `This filter reads bytes or text, but msg.payload ${data === undefined || data === null ? 'is empty' : 'is neither'}. Wire it to a trigger, or inside a filter of its own kind.`,
     );
   }
-  const source = data as TextSource;
-  if (source.length > limits.inputBytes) {
+  if (data.length > limits.inputBytes) {
     throw new LabelwireError(
       'limit-input',
       `The data is larger than ${limits.inputBytes} bytes. Split it, or raise limits.inputBytes.`,
       { where: name },
     );
   }
-  return { source, name, charset, encoding, limits };
+  return { source: data, name, charset, encoding, limits };
 }

@@ -1,10 +1,10 @@
 // The text filter: a table's rows, or lines of fixed width, as records.
 import { LabelwireError, quote } from '../base/errors.js';
 import { didYouMean, fold } from '../base/names.js';
-import { checkFieldNames, invalidSetting, sourceOf } from './input.js';
+import { checkFieldNames, invalidSetting, isText, sourceOf } from './input.js';
 import { fixedWidthReader } from './fixed-width.js';
-import { valuesMaker, type Reader } from './record.js';
-import { openTable, type Table } from './table.js';
+import { valuesMaker, type DataRecord, type Reader } from './record.js';
+import { openTable, type Row, type Table } from './table.js';
 
 export interface TextField {
   name: string;
@@ -22,6 +22,14 @@ export interface TextSettings {
   header?: boolean;
   startLine?: number;
   sheet?: string;
+}
+
+/** For a text filter inside one that groups rows. */
+class TableRow {
+  constructor(
+    readonly table: Table,
+    readonly row: Row,
+  ) {}
 }
 
 const isNumber = (column: string): boolean => /^[1-9]\d{0,4}$/.test(column);
@@ -51,7 +59,20 @@ export function textReader(settings: TextSettings): Reader {
   const wanted = fields.map(({ name, column }) => column?.trim() || name);
   const expect = wanted.filter((column) => !isNumber(column));
   const makeValues = valuesMaker(fields.map(({ name }) => name));
+  const placesIn = (table: Table, name: string | undefined): number[] =>
+    table.columns.length ? wanted.map((column) => indexOf(column, table, name)) : [];
+  const recordOf = (table: Table, row: Row, places: number[]): DataRecord => ({
+    fields: fields.length ? makeValues(places.map((place) => row.cells[place]!)) : table.valuesOf(row),
+    where: table.where(row.line),
+    part: new TableRow(table, row),
+    problem: row.problem,
+  });
   return async (input) => {
+    const { part } = input;
+    if (part instanceof TableRow && !isText(input.data)) {
+      const record = recordOf(part.table, part.row, placesIn(part.table, input.name));
+      return () => [record];
+    }
     const { source, ...decoding } = sourceOf(input);
     const table = await openTable(source, {
       ...options,
@@ -60,14 +81,9 @@ export function textReader(settings: TextSettings): Reader {
       allowTwins: fields.length > 0,
       trim: input.trim,
     });
-    const places = table.columns.length ? wanted.map((column) => indexOf(column, table, input.name)) : [];
+    const places = placesIn(table, input.name);
     return function* () {
-      for (const row of table.rowsAndProblems()) {
-        const values = fields.length
-          ? makeValues(places.map((place) => row.cells[place]!))
-          : table.valuesOf(row);
-        yield { fields: values, where: table.where(row.line), problem: row.problem };
-      }
+      for (const row of table.rowsAndProblems()) yield recordOf(table, row, places);
     };
   };
 }

@@ -15,6 +15,7 @@ export interface Hl7Path {
   parts: number[];
 }
 
+const MOST_COMPONENTS = 50;
 const N = '[1-9]\\d{0,3}';
 const PATH = new RegExp(
   `^([A-Z][A-Z0-9]{2})(?:\\[(.+?)\\])?[-.](${N})(?:\\[(.+)\\])?((?:[-.]${N}){0,2})$`,
@@ -89,4 +90,20 @@ export function hl7Value(message: Hl7Message, path: Hl7Path | string, segments =
     .flatMap((segment) => inSegment(segment, parsed, message))
     .filter(Boolean)
     .join(', ');
+}
+
+/** `PID-5`, `PID-5.1`, `PID-5.2` and so on: all in a segment's first repetitions that is not empty. */
+export function valuesInSegment(segment: Segment, message: Hl7Message): [path: string, value: string][] {
+  const { component, repetition } = message.delimiters;
+  return segment.fields.flatMap((text, field) => {
+    if (field === 0 || text === '') return [];
+    const isPlain = segment.name === 'MSH' && field <= 2;
+    const components = isPlain ? [] : split(split(text, repetition)[0]!, component).slice(0, MOST_COMPONENTS);
+    return [[], ...components.map((_, i) => [i + 1])]
+      .map((parts): [string, string] => [
+        `${segment.name}-${[field, ...parts].join('.')}`,
+        inSegment(segment, { field, parts }, message)[0] ?? '',
+      ])
+      .filter(([, value]) => value !== '');
+  });
 }

@@ -1,0 +1,96 @@
+// Finds one field in the lines of a document, or of a record.
+import { LabelwireError, quote } from '../../base/errors.js';
+import { columnsOf } from '../fixed-width.js';
+import { invalidSetting } from '../input.js';
+import type { Line } from './lines.js';
+import { markerOf, patternOf } from './marker.js';
+
+/** Rows and columns count from 1, and a stop is a part of the field. */
+export interface DocumentField {
+  name: string;
+  row?: number;
+  column?: number;
+  prefix?: string;
+  /** Rows below the prefix. */
+  down?: number;
+  rows?: number;
+  endColumn?: number;
+  suffix?: string;
+  pattern?: string;
+  optional?: boolean;
+}
+
+/** Gives the value, or what was not found. */
+type Search = (lines: readonly Line[]) => string | { lacks: string };
+
+function startFinder({
+  row,
+  column,
+  prefix,
+  down = 0,
+}: DocumentField): (lines: readonly Line[]) => { row: number; column: number } | undefined {
+  if (prefix === undefined) return () => ({ row: (row ?? 1) - 1, column: (column ?? 1) - 1 });
+  const marker = markerOf(prefix);
+  return (lines) => {
+    for (let at = (row ?? 1) - 1; at < Math.min(row ?? Infinity, lines.length); at++) {
+      const { text } = lines[at]!;
+      const found = marker.find(text);
+      if (!found) continue;
+      const own = [...text.slice(0, down ? found.start : found.end)].length;
+      return { row: at + down, column: column === undefined ? own : column - 1 };
+    }
+    return undefined;
+  };
+}
+
+function placeSearch(field: DocumentField, trim: boolean): Search {
+  const { rows = 1, endColumn, suffix, prefix, row } = field;
+  const findStart = startFinder(field);
+  const stop = suffix === undefined ? undefined : markerOf(suffix);
+  return (lines) => {
+    const start = findStart(lines);
+    if (!start) return { lacks: `${quote(prefix!)}${row ? ` in row ${row}` : ''}` };
+    const parts: string[] = [];
+    let stopped = false;
+    for (const { text } of lines.slice(start.row, start.row + rows)) {
+      // Text that runs on from a prefix goes on at the start of the next row; a block keeps its column.
+      const runsOn = parts.length > 0 && prefix !== undefined && !field.down && field.column === undefined;
+      const part = columnsOf(text)(runsOn ? 0 : start.column, endColumn);
+      const end = stop?.find(part, part.length - part.trimStart().length)?.start;
+      parts.push(part.slice(0, end));
+      // A gap of spaces ends each row of a block, and any other suffix the whole field.
+      if ((stopped = end !== undefined && suffix!.trim() !== '')) break;
+    }
+    if (suffix?.trim() && !stopped && endColumn === undefined)
+      return { lacks: `${quote(suffix)} after its start` };
+    return (trim ? parts.map((part) => part.trim()).filter(Boolean) : parts).join('\n');
+  };
+}
+
+/** The function throws where a field that is not optional cannot be found. */
+export function fieldFinder(field: DocumentField): (lines: readonly Line[], trim: boolean) => string {
+  const { name, row, column, prefix, endColumn, suffix, rows, down, optional } = field;
+  const isPlaced = [row, column, prefix, endColumn, suffix, rows].some((part) => part !== undefined);
+  if (!isPlaced && !field.pattern)
+    throw invalidSetting(`The field ${name} needs a row, a column, a prefix or a pattern.`);
+  if (down && prefix === undefined)
+    throw invalidSetting(`The field ${name} counts down from a prefix, and has none.`);
+  if (endColumn !== undefined && endColumn < (column ?? 1))
+    throw invalidSetting(`The field ${name} ends before it starts.`);
+  const pattern = field.pattern ? patternOf(field.pattern, 'm') : undefined;
+  const [trimmed, untrimmed] = [placeSearch(field, true), placeSearch(field, false)];
+  return (lines, trim) => {
+    let found = isPlaced ? (trim ? trimmed : untrimmed)(lines) : lines.map(({ text }) => text).join('\n');
+    if (pattern && typeof found === 'string') {
+      const match = pattern.exec(found);
+      const lacks = `match for ${pattern.source}${isPlaced ? ` in ${quote(found)}` : ''}`;
+      found = match ? (match.slice(1).find((group) => group !== undefined) ?? match[0]) : { lacks };
+    }
+    if (typeof found === 'string') return trim ? found.trim() : found;
+    if (optional) return '';
+    throw new LabelwireError(
+      'field-not-found',
+      `${name} was not found: there is no ${found.lacks}. Mend the field, or make it optional.`,
+    );
+  };
+}

@@ -1,0 +1,123 @@
+// What every filter does around its own reader: nesting in a group, links, `where`, `groupBy` and totals.
+import { LabelwireError, quote, toLabelwireError } from '../base/errors.js';
+import { didYouMean, fold } from '../base/names.js';
+import { overlay, Variables, type Lookup, type Values } from '../base/variables.js';
+import type { Expression } from '../script/expression.js';
+import { checkFieldNames, isText } from './input.js';
+import type { DataRecord, FilterInput, Reader, Records } from './record.js';
+import { inTurns, type Steps } from './steps.js';
+import { Group, grouped, totalled, type Total, type ValueOf } from './totals.js';
+
+export interface Refinement {
+  links: { field: string; variable: string }[];
+  where?: Expression;
+  groupBy: string[];
+  totals: Total[];
+  /** The fields that the filter's settings name, which a record may still lack. */
+  declared: readonly string[];
+}
+
+async function readEachMember(read: Reader, input: FilterInput): Promise<Records> {
+  if (!(input.part instanceof Group) || isText(input.data)) return read(input);
+  const parts: Records[] = [];
+  for (const { fields, part } of input.part.members) parts.push(await read({ ...input, data: fields, part }));
+  return function* () {
+    for (const records of parts) yield* records();
+  };
+}
+
+function linked(records: Records, links: Refinement['links']): Records {
+  const renamed = new Set(links.map(({ field }) => fold(field)));
+  const link = (fields: Values): Values => {
+    const { get } = Variables.of(fields);
+    const others = Object.entries(fields).filter(([name]) => !renamed.has(fold(name)));
+    const found = links.flatMap(({ field, variable }) =>
+      get(field) === undefined ? [] : [[variable, get(field)]],
+    );
+    return overlay(Object.fromEntries(others), Object.fromEntries(found));
+  };
+  return function* () {
+    for (const record of records()) yield { ...record, fields: link(record.fields) };
+  };
+}
+
+/** The names that some record has, by their folded form. It stops once it has seen all that are wanted. */
+function* namesIn(
+  records: Records,
+  wanted: string[],
+  declared: readonly string[],
+): Steps<Map<string, string>> {
+  const names = new Map(declared.map((name) => [fold(name), name]));
+  for (const { fields } of records()) {
+    for (const name in fields) names.set(fold(name), name);
+    if (wanted.every((name) => names.has(fold(name)))) break;
+    yield;
+  }
+  return names;
+}
+
+/** Decides on every record first, so that a long run of unwanted ones holds up no other job. */
+function* kept(records: Records, test: (record: DataRecord) => boolean): Steps<Records> {
+  const verdicts: (boolean | LabelwireError)[] = [];
+  for (const record of records()) {
+    try {
+      verdicts.push(record.problem !== undefined || test(record));
+    } catch (error) {
+      verdicts.push(toLabelwireError(error));
+    }
+    yield;
+  }
+  return function* () {
+    let i = 0;
+    const last = verdicts.findLastIndex(Boolean);
+    for (const record of records()) {
+      if (i > last) return;
+      const verdict = verdicts[i++];
+      if (verdict) yield verdict === true ? record : { ...record, problem: verdict };
+    }
+  };
+}
+
+function* refine(
+  all: Records,
+  { where, groupBy, totals, declared }: Refinement,
+  outer: Lookup,
+): Steps<Records> {
+  const summed = totals.flatMap(({ kind, name, field = name }) => (kind === 'count' ? [] : [field]));
+  const tested = where?.names.filter((name) => outer(name) === undefined) ?? [];
+  const names = yield* namesIn(all, [...tested, ...groupBy, ...summed], declared);
+  const lookupIn = ({ fields }: DataRecord): Lookup => {
+    const { get } = Variables.of(fields);
+    return (name) => get(name) ?? outer(name) ?? (names.has(fold(name)) ? '' : undefined);
+  };
+  const valueOf: ValueOf = (record, name) => {
+    const value = lookupIn(record)(name);
+    if (value !== undefined) return value;
+    const advice =
+      didYouMean(name, names.values()) || ` The fields are ${quote([...names.values()].join(', '), 200)}.`;
+    throw new LabelwireError(
+      'field-unknown',
+      `No record has a field ${quote(name)} to group or total.${advice}`,
+    );
+  };
+  const records = where ? yield* kept(all, (record) => where.test(lookupIn(record))) : all;
+  if (groupBy.length > 0) return yield* grouped(records, groupBy, totals, valueOf);
+  return totals.length > 0 ? yield* totalled(records, totals, valueOf) : records;
+}
+
+/** `outer` gives the variables around the filter, which `where` may use. */
+export function refined(
+  read: Reader,
+  refinement: Refinement,
+): (input: FilterInput, outer: Lookup) => Promise<Records> {
+  const { links, where, groupBy, totals } = refinement;
+  checkFieldNames(links.map(({ variable }) => ({ name: variable })));
+  checkFieldNames(totals);
+  return async (input, outer) => {
+    const fields = await readEachMember(read, input);
+    const records = links.length > 0 ? linked(fields, links) : fields;
+    return where || groupBy.length + totals.length > 0
+      ? inTurns(refine(records, refinement, outer))
+      : records;
+  };
+}

@@ -1,0 +1,137 @@
+// Counts, sums and lists over several records, and the groups that `groupBy` folds them into.
+import { LabelwireError, toLabelwireError } from '../base/errors.js';
+import { overlay, type Values } from '../base/variables.js';
+import { DecimalSum } from './decimal-sum.js';
+import type { DataRecord, Records } from './record.js';
+import type { Steps } from './steps.js';
+
+export const TOTAL_KINDS = {
+  count: 'Number of records',
+  sum: 'Sum',
+  join: 'All values, joined',
+  distinct: 'Each different value, joined',
+  before: 'Sum of the records before this one',
+};
+
+export interface Total {
+  name: string;
+  kind: keyof typeof TOTAL_KINDS;
+  /** By default `name`. */
+  field?: string;
+  separator?: string;
+}
+
+/** Reads a variable of a record. One that the record lacks, and others have, is empty. */
+export type ValueOf = (record: DataRecord, name: string) => string;
+
+/** The `part` of a folded record. A filter inside works on each member in turn. */
+export class Group {
+  readonly members: DataRecord[] = [];
+}
+
+interface Tally {
+  add(record: DataRecord): void;
+  result(): string;
+}
+
+function tallyOf({ name, kind, field = name, separator = ', ' }: Total, valueOf: ValueOf): Tally {
+  if (kind === 'count') {
+    let count = 0;
+    return { add: () => void count++, result: () => String(count) };
+  }
+  if (kind === 'sum' || kind === 'before') {
+    const sum = new DecimalSum(field);
+    const result = (): string => {
+      sum.check();
+      return sum.text;
+    };
+    return { add: (record) => sum.add(valueOf(record, field)), result };
+  }
+  const values: string[] = [];
+  return {
+    add: (record) => void values.push(valueOf(record, field)),
+    result: () =>
+      (kind === 'distinct' ? [...new Set(values)] : values)
+        .filter(Boolean)
+        .join(separator.replaceAll('\\n', '\n')),
+  };
+}
+
+function* totalsOver(records: Iterable<DataRecord>, totals: Total[], valueOf: ValueOf): Steps<Values> {
+  const tallies = totals.map((total) => tallyOf(total, valueOf));
+  for (const record of records) {
+    if (record.problem) continue;
+    try {
+      for (const tally of tallies) tally.add(record);
+    } catch (error) {
+      throw error instanceof LabelwireError ? error.at(record.where) : error;
+    }
+    yield;
+  }
+  return Object.fromEntries(totals.map(({ name }, i) => [name, tallies[i]!.result()]));
+}
+
+/** Gives each record the sums of those before it. Their values have been checked. */
+function* withRunningSums(
+  records: Iterable<DataRecord>,
+  totals: Total[],
+  add: (sum: DecimalSum, record: DataRecord, field: string) => void,
+): Generator<DataRecord> {
+  const running = totals
+    .filter(({ kind }) => kind === 'before')
+    .map(({ name, field = name }) => ({ name, field, sum: new DecimalSum(field) }));
+  for (const record of records) {
+    const before = Object.fromEntries(running.map(({ name, sum }) => [name, sum.text]));
+    yield running.length ? { ...record, fields: overlay(record.fields, before) } : record;
+    if (!record.problem) for (const { sum, field } of running) add(sum, record, field);
+  }
+}
+
+/** Each record as it is, with the totals over all of them. */
+export function* totalled(records: Records, totals: Total[], valueOf: ValueOf): Steps<Records> {
+  const overall = yield* totalsOver(records(), totals, valueOf);
+  for (const { name, kind } of totals) if (kind === 'before') delete overall[name];
+  const add = (sum: DecimalSum, record: DataRecord, field: string): void => sum.add(valueOf(record, field));
+  return function* () {
+    for (const record of withRunningSums(records(), totals, add))
+      yield { ...record, fields: overlay(record.fields, overall) };
+  };
+}
+
+/** One record for each group, in the order of their first members, with that member's fields and the totals. */
+export function* grouped(
+  records: Records,
+  keys: string[],
+  totals: Total[],
+  valueOf: ValueOf,
+): Steps<Records> {
+  const groups = new Map<string, Group>();
+  const folded: DataRecord[] = [];
+  for (const record of records()) {
+    yield;
+    if (record.problem) {
+      folded.push(record);
+      continue;
+    }
+    const key = JSON.stringify(keys.map((name) => valueOf(record, name)));
+    let group = groups.get(key);
+    if (!group) {
+      groups.set(key, (group = new Group()));
+      folded.push({ ...record, part: group });
+    }
+    group.members.push(record);
+  }
+  const all: Total[] = [{ name: 'GroupCount', kind: 'count' }, ...totals];
+  for (const record of folded) {
+    if (!(record.part instanceof Group)) continue;
+    try {
+      record.fields = overlay(record.fields, yield* totalsOver(record.part.members, all, valueOf));
+    } catch (error) {
+      record.problem = toLabelwireError(error);
+    }
+  }
+  const add = (sum: DecimalSum, { part }: DataRecord, field: string): void => {
+    for (const member of (part as Group).members) sum.add(valueOf(member, field));
+  };
+  return () => withRunningSums(folded, totals, add);
+}

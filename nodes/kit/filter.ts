@@ -1,8 +1,7 @@
 // What every filter has and does besides reading its own kind of data.
 import { fold } from '../../runtime/base/names.js';
-import type { Lookup } from '../../runtime/base/variables.js';
 import { requireEncoding } from '../../runtime/filters/encodings.js';
-import type { FilterInput, Records } from '../../runtime/filters/record.js';
+import type { Reader } from '../../runtime/filters/record.js';
 import { refined } from '../../runtime/filters/refine.js';
 import { TOTAL_KINDS } from '../../runtime/filters/totals.js';
 import type { DefinitionOf } from './define.js';
@@ -102,15 +101,12 @@ export function variablesOf(settings: object, fields: readonly { name: string }[
   ];
 }
 
-/** The filter as a flow runs it. `outer` gives the variables around it. */
-export function filterReader(
-  definition: DefinitionOf<'filter'>,
-  settings: Settings<Fields>,
-): (input: FilterInput, outer: Lookup) => Promise<Records> {
+/** The filter as a flow runs it. */
+export function filterReader(definition: DefinitionOf<'filter'>, settings: Settings<Fields>): Reader {
   const { encoding, trim, ...refinement } = settings as FilterSettings;
   const sets = definition.sets?.(settings) ?? 'any';
   const read = refined(definition.reader(settings), { ...refinement, declared: sets === 'any' ? [] : sets });
-  return (input, outer) => read({ ...input, encoding, trim }, outer);
+  return (input) => read({ ...input, encoding, trim });
 }
 
 export function filterWork(definition: DefinitionOf<'filter'>, settings: Settings<Fields>): Work {
@@ -120,10 +116,8 @@ export function filterWork(definition: DefinitionOf<'filter'>, settings: Setting
   return async (step) => {
     const { name, charset } = step.job.input;
     const { limits } = step.workspace;
-    const records = await read(
-      { data: step.msg.payload, part: step.record?.part, name, charset, limits },
-      step.lookup,
-    );
+    const { msg, record, lookup } = step;
+    const records = await read({ data: msg.payload, part: record?.part, name, charset, limits, lookup });
     if ((await step.each(records, onError === 'skip')) === 0) step.warn(nothing);
   };
 }

@@ -1,7 +1,7 @@
 import type { MaybePromise } from '../base/async.js';
 import type { LabelwireError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
-import type { Values } from '../base/variables.js';
+import type { Lookup, Values } from '../base/variables.js';
 
 /** What a filter is given to read. */
 export interface FilterInput {
@@ -14,6 +14,8 @@ export interface FilterInput {
   /** What errors call the input, such as `orders.csv`. */
   name?: string;
   limits: Limits;
+  /** The variables around the filter. */
+  lookup?: Lookup;
   /** The filter's setting, which overrides `charset`. */
   encoding?: string;
   /** Whether values lose the white space around them. True where absent. */
@@ -28,6 +30,8 @@ export interface DataRecord {
   part?: unknown;
   /** Set where this record alone is unreadable, so that `onError: skip` can pass over it. */
   problem?: LabelwireError;
+  /** It only adds variables to the record around it, whose number, place, part and payload stay. */
+  same?: boolean;
 }
 
 /** Reads lazily, so that a large file is never held as records. Each call starts from the first record. */

@@ -105,15 +105,12 @@ function* refine(
   return totals.length > 0 ? yield* totalled(records, totals, valueOf) : records;
 }
 
-/** `outer` gives the variables around the filter, which `where` may use. */
-export function refined(
-  read: Reader,
-  refinement: Refinement,
-): (input: FilterInput, outer: Lookup) => Promise<Records> {
+export function refined(read: Reader, refinement: Refinement): Reader {
   const { links, where, groupBy, totals } = refinement;
   checkFieldNames(links.map(({ variable }) => ({ name: variable })));
   checkFieldNames(totals);
-  return async (input, outer) => {
+  return async (input) => {
+    const outer = input.lookup ?? (() => undefined);
     const fields = await readEachMember(read, input);
     const records = links.length > 0 ? linked(fields, links) : fields;
     return where || groupBy.length + totals.length > 0

@@ -23,6 +23,8 @@ class TestServer {
     const words = [editor ? 'start' : 'run', this.workspace.folder, '--port', String(port), ...args];
     this.tcpPort ??= Number(env?.LABELWIRE_TCP_PORT ?? (await freePort()));
     const from = this.log.length;
+    const began = performance.now();
+    this.startSeconds = undefined;
     const child = (this.child = spawn(process.execPath, [...nodeArgs, cli, ...words], {
       env: { ...process.env, LABELWIRE_TCP_PORT: String(this.tcpPort), ...env },
       stdio: ['ignore', 'pipe', 'pipe'],
@@ -32,6 +34,7 @@ class TestServer {
     for (const stream of [child.stdout, child.stderr]) {
       stream.setEncoding('utf8').on('data', (text) => {
         this.log += text;
+        if (text.includes('running at')) this.startSeconds ??= (performance.now() - began) / 1000;
         if (process.env.LABELWIRE_TEST_LOG) process.stderr.write(text);
       });
     }

@@ -1,4 +1,4 @@
-import { textReader } from '../../runtime/filters/text.js';
+import { textReader, type TextSettings } from '../../runtime/filters/text.js';
 import { defineFilter } from '../kit/define.js';
 import { field, invalid } from '../kit/fields.js';
 import { variablesOf } from '../kit/filter.js';
@@ -25,6 +25,26 @@ function qualifierOf(setting: string): string {
   if (setting.toLowerCase() === 'none') return '';
   if (!/^\S$/.test(setting)) throw invalid('The qualifier must be one character, or none.');
   return setting;
+}
+
+type Written = Omit<TextSettings, 'header' | 'qualifier'> & { header: string; qualifier: string };
+
+export function textSettingsOf({
+  fields,
+  header,
+  delimiter,
+  qualifier,
+  startLine,
+  sheet,
+}: Written): TextSettings {
+  return {
+    fields,
+    header: header === 'auto' ? undefined : header === 'true',
+    delimiter: delimiterOf(delimiter),
+    qualifier: qualifierOf(qualifier),
+    startLine,
+    sheet,
+  };
 }
 
 export default defineFilter({
@@ -91,13 +111,5 @@ export default defineFilter({
     }),
   },
   sets: (settings) => variablesOf(settings, settings.fields),
-  reader: (settings) =>
-    textReader({
-      fields: settings.fields,
-      header: settings.header === 'auto' ? undefined : settings.header === 'true',
-      delimiter: delimiterOf(settings.delimiter),
-      qualifier: qualifierOf(settings.qualifier),
-      startLine: settings.startLine,
-      sheet: settings.sheet,
-    }),
+  reader: (settings) => textReader(textSettingsOf(settings)),
 });

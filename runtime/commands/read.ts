@@ -2,6 +2,7 @@
 import { LabelwireError, quote } from '../base/errors.js';
 import { decodePieces, placeOf, type TextSource } from '../filters/decode.js';
 import { sourceOf } from '../filters/input.js';
+import type { FilterInput } from '../filters/record.js';
 import { isWorkbook } from '../filters/xlsx/sheet.js';
 import { sniffedText } from '../filters/sniff.js';
 import type { CommandList, ReadOptions } from './command.js';
@@ -53,4 +54,15 @@ export async function readCommands(
   if (format === 'csv') return readCsv(source, options);
   if (format === 'json') return readJsonRequests(source, options);
   return readXmlCommands(source, options, format === 'auto' ? undefined : format);
+}
+
+/** Whether a sample is a command file, which needs no filter. */
+export async function isCommandFile({ data, name, limits }: FilterInput): Promise<boolean> {
+  try {
+    for (const { kind } of (await readCommands(data, { name, limits })).commands())
+      if (kind === 'print') return true;
+  } catch (error) {
+    if (!(error instanceof LabelwireError)) throw error;
+  }
+  return false;
 }

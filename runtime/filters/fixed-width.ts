@@ -30,9 +30,9 @@ export function columnsOf(line: string): (from: number, to?: number) => string {
   return (from, to) => characters.slice(from, to).join('');
 }
 
-export function fixedWidthReader({ fields, header, startLine = 1 }: FixedWidthSettings): Reader {
+export function spansOf(fields: FixedWidthSettings['fields']): { name: string; from: number; to: number }[] {
   let next = 0;
-  const spans = fields.map(({ name, start, width }, i) => {
+  return fields.map(({ name, start, width }, i) => {
     if (width === undefined && (start === undefined || i < fields.length - 1)) {
       throw invalidSetting(`The field ${name} needs a width, as other fields have fixed places.`);
     }
@@ -40,6 +40,10 @@ export function fixedWidthReader({ fields, header, startLine = 1 }: FixedWidthSe
     next = from + (width ?? Infinity);
     return { name, from, to: next };
   });
+}
+
+export function fixedWidthReader({ fields, header, startLine = 1 }: FixedWidthSettings): Reader {
+  const spans = spansOf(fields);
   const last = spans.reduce((a, b) => (b.from > a.from ? b : a));
   const beforeLast = spans.filter((span) => span !== last).sort((a, b) => b.from - a.from)[0];
   const makeValues = valuesMaker(spans.map(({ name }) => name));

@@ -47,12 +47,14 @@ function indexOf(column: string, { columns }: Table, where: string | undefined):
   throw new LabelwireError('column-unknown', `There is no column ${quote(column)}.${advice}`, { where });
 }
 
+export function isFixedWidth({ fields }: TextSettings): boolean {
+  return fields.some(({ start, width }) => start !== undefined || width !== undefined);
+}
+
 export function textReader(settings: TextSettings): Reader {
   const { fields, ...options } = settings;
   checkFieldNames(fields);
-  if (fields.some(({ start, width }) => start !== undefined || width !== undefined)) {
-    return fixedWidthReader(settings);
-  }
+  if (isFixedWidth(settings)) return fixedWidthReader(settings);
   if (options.qualifier && options.delimiter?.includes(options.qualifier)) {
     throw invalidSetting('The delimiter and the qualifier must differ.');
   }

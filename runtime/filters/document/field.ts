@@ -94,3 +94,26 @@ export function fieldFinder(field: DocumentField): (lines: readonly Line[], trim
     );
   };
 }
+
+/** Where the value stands, for showing it. None where it is not found. */
+export function placesOfValue(
+  field: DocumentField,
+  lines: readonly Line[],
+): { line: Line; from: number; to: number }[] {
+  const value = fieldFinder({ ...field, optional: true })(lines, true);
+  let { row, column } = startFinder(field)(lines) ?? { row: 0, column: 0 };
+  return value
+    .split('\n')
+    .filter(Boolean)
+    .flatMap((part) => {
+      for (; row < lines.length; row++, column = 0) {
+        const { text } = lines[row]!;
+        const index = text.indexOf(part, columnsOf(text)(0, column).length);
+        if (index < 0) continue;
+        const from = [...text.slice(0, index)].length;
+        column = 0;
+        return [{ line: lines[row++]!, from, to: from + [...part].length }];
+      }
+      return [];
+    });
+}

@@ -117,3 +117,15 @@ export class Surroundings {
     };
   }
 }
+
+/** Where a sample has only one of them: the path of a block whose name says that there may be more. */
+export function firstBlockPath(node: TreeNode | undefined, path = node?.name): string | undefined {
+  for (const child of node?.children.filter(isBlock) ?? []) {
+    const own = path ? `${path}/${child.name}` : child.name;
+    const found =
+      firstBlockPath(child, own) ??
+      (/(line|item|row|position|record)s?$/i.test(child.name) ? own : undefined);
+    if (found) return found;
+  }
+  return undefined;
+}

@@ -1,0 +1,113 @@
+// XML, JSON and HL7 as the rows of a tree to click in.
+import { readHl7 } from '../hl7/message.js';
+import { valuesInSegment } from '../hl7/path.js';
+import { sourceOf } from '../input.js';
+import type { FilterInput } from '../record.js';
+import { inTurns } from '../steps.js';
+import { findBlocks } from '../tree/blocks.js';
+import { pairOf } from '../tree/leaves.js';
+import type { Place, TreeNode } from '../tree/node.js';
+import { parsePath, type Syntax } from '../tree/path.js';
+import { rootsOf } from '../tree/reader.js';
+import type { TreeRow, TreeView } from './shapes.js';
+
+const MOST_ROWS = 1500;
+const MOST_ALIKE = 3;
+const LONGEST_VALUE = 200;
+
+function namesTo(place: Place | undefined): string[] {
+  return place ? [...namesTo(place.parent), place.node.name] : [];
+}
+
+/** A pair is chosen by its name, as its place among the others may change. */
+function stepTo(node: TreeNode, syntax: Syntax): string {
+  const pair = pairOf(node);
+  if (!pair) return node.name;
+  const key = [...Object.keys(node.attributes), ...node.children.map(({ name }) => name)].find((name) =>
+    /^(name|key)$/i.test(name),
+  );
+  const hasValue = node.children.length > 0 || 'value' in node.attributes;
+  const at = syntax === 'xml' && node.children.length === 0 ? '@' : '';
+  return `${node.name}[${at}${key}=${pair[0]}]${hasValue ? '/value' : ''}`;
+}
+
+export async function treeView(
+  syntax: Syntax,
+  input: FilterInput,
+  repeat: string | undefined,
+): Promise<TreeView> {
+  const roots = await rootsOf(syntax, input);
+  const places = roots.map((node) => ({ node }));
+  const blocks = repeat?.trim() ? await inTurns(findBlocks(places, parsePath(repeat, syntax))) : [];
+  const records = new Set(blocks.map((place) => namesTo(place).filter(Boolean).join('/')));
+  const rows: TreeRow[] = [];
+
+  /** `way` leads to the siblings from their record, or else from the root. */
+  function add(siblings: readonly TreeNode[], depth: number, names: string[], way: string): void {
+    const seen = new Map<string, number>();
+    for (const node of siblings) {
+      const step = stepTo(node, syntax);
+      seen.set(step, (seen.get(step) ?? 0) + 1);
+      if (seen.get(step)! > MOST_ALIKE || rows.length >= MOST_ROWS) continue;
+      const own = node.name ? [...names, node.name] : names;
+      const isRecord = records.has(own.join('/'));
+      const pair = pairOf(node);
+      const children = pair ? [] : node.children;
+      const attributes = pair
+        ? []
+        : Object.entries(node.attributes).filter(([name]) => !/^(xmlns|xsi:)/.test(name));
+      const value = pair?.[1] ?? (children.length === 0 || node.text.trim() ? node.text.trim() : undefined);
+      const isLeaf = value !== undefined && (value !== '' || attributes.length === 0);
+      const inside = isRecord || (depth === 0 && records.size === 0) ? '' : `${way}${step && `${step}/`}`;
+      const path = inside.slice(0, -1) || '.';
+      rows.push({
+        depth,
+        caption: pair?.[0] ?? (node.name || '{ }'),
+        value: isLeaf ? value.slice(0, LONGEST_VALUE) : undefined,
+        field: isLeaf
+          ? {
+              name: pair?.[0] ?? node.name,
+              path: syntax === 'json' && /^[^/]+\.[^/]*$/.test(path) ? `./${path}` : path,
+            }
+          : undefined,
+        repeat: isLeaf || own.length === 0 ? undefined : own.slice(-2).join('/'),
+        isRecord,
+      });
+      for (const [name, text] of attributes) {
+        const field = { name, path: `${inside}@${name}` };
+        rows.push({ depth: depth + 1, caption: `@${name}`, value: text.slice(0, LONGEST_VALUE), field });
+      }
+      add(children, depth + 1, own, inside);
+    }
+  }
+  add(roots, 0, [], '/');
+  return { kind: 'tree', rows };
+}
+
+export function hl7View(input: FilterInput, repeat: string | undefined): TreeView {
+  const { source, ...decoding } = sourceOf(input);
+  const [message] = readHl7(source, decoding);
+  const rows = (message?.segments ?? []).slice(0, MOST_ROWS).flatMap((segment): TreeRow[] => {
+    const values = valuesInSegment(segment, message!);
+    // A field with components is shown by them, and one without as itself.
+    const whole = new Map(values);
+    const isPlain = (field: string): boolean =>
+      whole.get(`${field}.1`) === whole.get(field) || /^MSH-[12]$/.test(field);
+    const shown = values.filter(([path]) => isPlain(path.split('.')[0]!) !== path.includes('.'));
+    return [
+      {
+        depth: 0,
+        caption: segment.name,
+        repeat: segment.name,
+        isRecord: segment.name === repeat?.toUpperCase(),
+      },
+      ...shown.map(([path, value]) => ({
+        depth: 1,
+        caption: path,
+        value: value.slice(0, LONGEST_VALUE),
+        field: { name: path.replace(/\W/g, '_'), path },
+      })),
+    ];
+  });
+  return { kind: 'tree', rows: rows.slice(0, MOST_ROWS) };
+}

@@ -1,1 +1,1 @@
-needs chromium poppler-utils socat
+needs ccache chromium poppler-utils socat

@@ -142,7 +142,8 @@ export class Step {
     const breathe = breather();
     let number = 0;
     for (const record of records()) {
-      const position = { number: ++number, count, where: record.where, part: record.part };
+      number++;
+      const position = record.same ? this.record : { number, count, where: record.where, part: record.part };
       await (skip ? this.runSkippable(record, position) : this.runRecord(record, position, this.output));
       const pause = breathe();
       if (pause) await pause;
@@ -150,14 +151,16 @@ export class Step {
     return number;
   }
 
-  private runRecord(record: DataRecord, position: RecordPosition, output: Output): Promise<void> {
+  private runRecord(record: DataRecord, position: RecordPosition | undefined, output: Output): Promise<void> {
     if (record.problem) throw record.problem.at(record.where);
     const variables = overlay(this.variables.values, record.fields);
-    return this.open({ ...this.msg, payload: record.fields, variables }, { output, record: position })
-      .settled;
+    return this.open(
+      { ...this.msg, payload: record.same ? this.msg.payload : record.fields, variables },
+      { output, record: position },
+    ).settled;
   }
 
-  private async runSkippable(record: DataRecord, position: RecordPosition): Promise<void> {
+  private async runSkippable(record: DataRecord, position: RecordPosition | undefined): Promise<void> {
     const draft = this.output.draft();
     try {
       await this.runRecord(record, position, draft);

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { createServer } from 'node:net';
+import { atTheEnd } from '../support/clean-up.js';
 import { chain, flow, node } from '../support/flows.js';
 import { freePort } from '../support/ports.js';
 import { startServer } from '../support/server.js';
@@ -127,7 +128,7 @@ export async function stock() {
   const started = performance.now();
   const child = spawn(process.execPath, words, { stdio: ['ignore', 'pipe', 'inherit'] });
   const kill = () => child.kill('SIGKILL');
-  process.on('exit', kill);
+  atTheEnd(kill);
   let log = '';
   let startSeconds;
   child.stdout.on('data', (text) => {
@@ -145,7 +146,7 @@ export async function stock() {
     url: `http://127.0.0.1:${port}`,
     bodyOf: (number) => JSON.stringify(item(number)),
     drop: (content) => folder.write(`inbox/${Date.now()}.csv`, content),
-    stop: () => (process.off('exit', kill), kill(), once(child, 'close')),
+    stop: () => (kill(), once(child, 'close')),
   };
 }
 

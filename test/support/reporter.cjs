@@ -1,5 +1,5 @@
-// Mocha's spec output, plus the real counts in the file that .ci/run prints as its last line.
-const { writeFileSync } = require('node:fs');
+// Mocha's spec output, plus the real counts in the file from which .ci/run makes its last line.
+const { appendFileSync } = require('node:fs');
 const { reporters } = require('mocha');
 
 module.exports = class extends reporters.Spec {
@@ -7,8 +7,8 @@ module.exports = class extends reporters.Spec {
     super(runner, options);
     runner.once('end', () => {
       const { passes, failures, pending } = runner.stats;
-      const line = `${passes} passed, ${failures} failed${pending ? `, ${pending} skipped` : ''}\n`;
-      if (process.env.LABELWIRE_TEST_COUNTS) writeFileSync(process.env.LABELWIRE_TEST_COUNTS, line);
+      const line = `${passes} ${failures} ${pending}\n`;
+      if (process.env.LABELWIRE_TEST_COUNTS) appendFileSync(process.env.LABELWIRE_TEST_COUNTS, line);
     });
   }
 };

@@ -1,11 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { atTheEnd } from './clean-up.js';
 import { CLI } from './cli.js';
 import { freePort } from './ports.js';
 import { until } from './until.js';
 
 const running = new Set();
-process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
 
 /** A real `labelwire run` or `labelwire start`, in a process of its own. */
 class TestServer {
@@ -30,6 +30,7 @@ class TestServer {
       stdio: ['ignore', 'pipe', 'pipe'],
     }));
     running.add(child);
+    atTheEnd(() => child.kill('SIGKILL'));
     this.exited = once(child, 'close').then(([status]) => (running.delete(child), status));
     for (const stream of [child.stdout, child.stderr]) {
       stream.setEncoding('utf8').on('data', (text) => {

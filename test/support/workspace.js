@@ -4,20 +4,15 @@ import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { writeStarter } from '#runtime/workspace/starter';
+import { atTheEnd } from './clean-up.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-const folders = [];
-
-/** A new folder, which is removed when the test process ends. */
+/** A new folder, which is removed after the tests. */
 export function temporaryFolder() {
-  if (folders.length === 0) {
-    process.on('exit', () => {
-      for (const folder of folders) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-    });
-  }
-  folders.push(realpathSync(mkdtempSync(join(tmpdir(), 'labelwire-'))));
-  return folders.at(-1);
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'labelwire-')));
+  atTheEnd(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  return folder;
 }
 
 export class TestWorkspace {

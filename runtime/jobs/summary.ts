@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { ErrorReport } from '../base/errors.js';
 
 export const LABEL_STATES = [
@@ -47,3 +48,14 @@ export interface JobSummary {
   parent?: string;
   error?: JobError;
 }
+
+export const storedLabelSchema = z.object({
+  index: z.number().int().describe('Its place in the job, from 1.'),
+  state: z.enum(LABEL_STATES),
+  label: z.string(),
+  version: z.string().describe('The hash of the label file as it then was.'),
+  printer: z.string(),
+  variables: z.record(z.string(), z.string()),
+});
+
+export type StoredLabel = z.infer<typeof storedLabelSchema>;

@@ -52,7 +52,11 @@ export function summaryOf(row: JobRow): JobSummary {
 
 /** Call after each change to a job: it sets or clears `finished_at`, and gives the job as it now is. */
 export async function settleJob(sql: Sql, id: string): Promise<JobSummary> {
-  const row = (await sql.get<JobRow>(`SELECT ${JOB_COLUMNS} FROM jobs WHERE id = ?`, id))!;
+  return settleRow(sql, (await sql.get<JobRow>(`SELECT ${JOB_COLUMNS} FROM jobs WHERE id = ?`, id))!);
+}
+
+/** The same, for a row that is at hand. */
+export async function settleRow(sql: Sql, row: JobRow): Promise<JobSummary> {
   const finished = row.flow !== 'running' && row.queued === 0 && row.awaited === 0;
   if (finished !== (row.finished_at !== null)) {
     row.finished_at = finished ? Date.now() : null;

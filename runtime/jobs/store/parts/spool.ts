@@ -1,7 +1,10 @@
 import type { Rendered } from '../../../render/task.js';
+import type { Destination, Entry } from '../../output.js';
 import type { JobSummary } from '../../summary.js';
-import { settleJob } from '../job-rows.js';
+import { JOB_COLUMNS, settleJob, settleRow, type JobRow } from '../job-rows.js';
 import { definePart } from '../part.js';
+import { nextTurn } from '../../delivery/spool/chunk-rows.js';
+import { closeGates, ENTRY_QUEUE, GATE, reviewEntries } from '../../delivery/spool/entry-rows.js';
 
 /** A chunk of labels, or with `count` 0 an entry that runs once the labels before it are delivered. */
 export interface HeldChunk {
@@ -11,7 +14,7 @@ export interface HeldChunk {
   /** How many of the job's labels come before it. */
   first: number;
   count: number;
-  /** The queue that it waits in. Empty for an entry. */
+  /** The printer that it is for. Empty for an entry. */
   printer: string;
   /** JSON: a ChunkPlan, or an Entry. */
   plan: string;
@@ -32,9 +35,13 @@ export interface Release {
   warnings: string[];
 }
 
+/** Labels for a file wait in a queue of the file's own, named by this and its path, and not for a printer. */
+export const FILE_QUEUE = 'file:';
+
 /**
  * Chunks are held (`turn` is NULL) and then released, all of a job's at once and with the same turn.
- * A printer takes its open chunks by turn and position. `states` is JSON: runs of `[count, state]`.
+ * A printer takes its live chunks by `place`, which is their turn unless they came from another queue.
+ * `home` is the printer that a chunk goes back to after a failover. `states` is JSON: see delivery/spool/runs.ts.
  */
 export default definePart({
   name: 'spool',
@@ -42,30 +49,38 @@ export default definePart({
     ({ serial, bytes }) => `
       CREATE TABLE chunks (
         id ${serial}, job TEXT NOT NULL, position INTEGER NOT NULL, first INTEGER NOT NULL, count INTEGER NOT NULL,
-        printer TEXT NOT NULL, turn BIGINT, released_at BIGINT, open INTEGER NOT NULL DEFAULT 0, states TEXT NOT NULL);
+        printer TEXT NOT NULL, home TEXT NOT NULL, turn BIGINT, place BIGINT, released_at BIGINT,
+        live INTEGER NOT NULL DEFAULT 0, gated INTEGER NOT NULL DEFAULT 0, withdrawn INTEGER NOT NULL DEFAULT 0,
+        queued INTEGER NOT NULL, writing INTEGER NOT NULL DEFAULT 0, pending INTEGER NOT NULL DEFAULT 0,
+        states TEXT NOT NULL, entry TEXT, files TEXT NOT NULL);
       CREATE INDEX chunks_by_job ON chunks (job, position);
-      CREATE INDEX chunks_open ON chunks (printer, turn, position) WHERE open = 1;
+      CREATE INDEX chunks_live ON chunks (printer, place, turn, position) WHERE live = 1;
+      CREATE INDEX chunks_gates ON chunks (turn) WHERE entry = 'gate';
       CREATE TABLE chunk_values (chunk ${serial}, plan TEXT NOT NULL, content TEXT);
       CREATE TABLE chunk_bytes (chunk ${serial}, units TEXT NOT NULL, bytes ${bytes} NOT NULL);
       CREATE TABLE files (hash TEXT PRIMARY KEY, bytes ${bytes} NOT NULL);
+      CREATE TABLE printers (
+        name TEXT PRIMARY KEY, paused INTEGER NOT NULL DEFAULT 0, trouble TEXT, silent TEXT, note TEXT);
       CREATE TABLE spool_clock (turn BIGINT NOT NULL);
       INSERT INTO spool_clock VALUES (0);`,
   ],
   methods: (database) => ({
     hold: (chunk: HeldChunk): Promise<void> =>
       database.write(async (sql) => {
-        const { job, count, rendered } = chunk;
+        const { job, position, first, count, rendered, files } = chunk;
         if (!(await sql.run(`UPDATE jobs SET held = held + ? WHERE id = ? AND flow = 'running'`, count, job)))
           return;
+        const { file, kind } = JSON.parse(chunk.plan) as Partial<Destination & Entry>;
+        const queue = file ? FILE_QUEUE + file.path : chunk.printer;
+        const entry = count ? null : kind === GATE ? 'gate' : 'waiting';
         const { id } = (await sql.get<{ id: number }>(
-          'INSERT INTO chunks (job, position, first, count, printer, states) VALUES (?, ?, ?, ?, ?, ?) RETURNING id',
+          `INSERT INTO chunks (job, position, first, count, queued, printer, home, states, entry, files)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
+          ...[job, position, first, count, count, queue, queue],
           ...[
-            job,
-            chunk.position,
-            chunk.first,
-            count,
-            chunk.printer,
             JSON.stringify(count ? [[count, 'queued']] : []),
+            entry,
+            files.map(({ hash }) => hash).join(' '),
           ],
         ))!;
         await sql.run('INSERT INTO chunk_values VALUES (?, ?, ?)', id, chunk.plan, chunk.values ?? null);
@@ -73,34 +88,29 @@ export default definePart({
           const units = JSON.stringify({ ends: rendered.ends, counts: rendered.counts });
           await sql.run('INSERT INTO chunk_bytes VALUES (?, ?, ?)', id, units, rendered.bytes);
         }
-        for (const { hash, bytes } of chunk.files) {
+        for (const { hash, bytes } of files) {
           await sql.run('INSERT INTO files VALUES (?, ?) ON CONFLICT DO NOTHING', hash, bytes);
         }
       }),
 
     /** Gives the job, and the queues that now have work. */
-    release: ({
-      job,
-      chunks,
-      final,
-      name,
-      warnings,
-    }: Release): Promise<{ job: JobSummary; printers: string[] }> =>
+    release: (release: Release): Promise<{ job: JobSummary; printers: string[] }> =>
       database.write(async (sql) => {
-        let released: { printer: string; count: number }[] = [];
+        const { job, chunks, final, name, warnings } = release;
+        let released: { printer: string }[] = [];
         if (chunks > 0) {
-          const { turn } = (await sql.get<{ turn: number }>(
-            'UPDATE spool_clock SET turn = turn + 1 RETURNING turn',
-          ))!;
+          const turn = await nextTurn(sql);
           released = await sql.all(
-            'UPDATE chunks SET turn = ?, released_at = ?, open = 1 WHERE job = ? AND turn IS NULL RETURNING printer, count',
-            ...[turn, Date.now(), job],
+            `UPDATE chunks SET turn = ?, place = ?, released_at = ?, live = CASE WHEN count > 0 THEN 1 ELSE 0 END
+             WHERE job = ? AND turn IS NULL RETURNING printer`,
+            ...[turn, turn, Date.now(), job],
           );
         }
-        const entries = released.filter(({ count }) => count === 0).length;
-        const found = await sql.run(
+        const entries = released.filter(({ printer }) => printer === ENTRY_QUEUE).length;
+        const row = await sql.get<JobRow>(
           `UPDATE jobs SET queued = queued + held, held = 0, released = released + ?, awaited = awaited + ?,
-             flow = ?, name = COALESCE(?, name), warnings = ? WHERE id = ? AND flow = 'running'`,
+             flow = ?, name = COALESCE(?, name), warnings = ? WHERE id = ? AND flow = 'running'
+           RETURNING ${JOB_COLUMNS}`,
           ...[
             released.length,
             entries,
@@ -110,11 +120,12 @@ export default definePart({
             job,
           ],
         );
-        if (!found || released.length !== chunks) throw new Error('Not all of the job reached the journal.');
-        return {
-          job: await settleJob(sql, job),
-          printers: [...new Set(released.map(({ printer }) => printer))],
-        };
+        if (!row || released.length !== chunks) throw new Error('Not all of the job reached the journal.');
+        const printers = [...new Set(released.map(({ printer }) => printer))];
+        if (row.awaited === 0) return { job: await settleRow(sql, row), printers };
+        await closeGates(sql, job);
+        await reviewEntries(sql, job);
+        return { job: await settleJob(sql, job), printers };
       }),
   }),
 });

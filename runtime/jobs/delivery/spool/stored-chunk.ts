@@ -1,0 +1,45 @@
+import type { ChunkPlan } from '../../stored-ledger.js';
+import type { StoredLabel } from '../../summary.js';
+import { rangesOf, shownState, type Run } from './runs.js';
+
+/** A row of `chunks` joined with its `chunk_values`. */
+export interface StoredChunk {
+  id: number;
+  first: number;
+  count: number;
+  printer: string;
+  /** Null while it is held. */
+  turn: number | null;
+  states: string;
+  plan: string;
+  content: string;
+}
+
+export const STORED_CHUNK = 'id, first, count, printer, turn, states, plan, content';
+
+export interface ChunkValues {
+  rows: string[][];
+  copies: number[];
+}
+
+/** A chunk's labels one by one, from the job's label number `from` on. */
+export function* labelsOf(chunk: Omit<StoredChunk, 'id' | 'count'>, from = 1): Generator<StoredLabel> {
+  const { label, names } = JSON.parse(chunk.plan) as ChunkPlan;
+  const { rows, copies } = JSON.parse(chunk.content) as ChunkValues;
+  let row = -1;
+  let rowEnd = 0;
+  for (const { offset, count, stage, printer } of rangesOf(JSON.parse(chunk.states) as Run[])) {
+    for (let place = Math.max(offset, from - 1 - chunk.first); place < offset + count; place++) {
+      while (place >= rowEnd) rowEnd += copies[++row]!;
+      const values = rows[row]!;
+      yield {
+        index: chunk.first + place + 1,
+        state: chunk.turn === null ? 'held' : shownState(stage),
+        label: label.name,
+        version: label.hash,
+        printer: printer ?? chunk.printer,
+        variables: Object.fromEntries(names.map((name, i) => [name, values[i]!])),
+      };
+    }
+  }
+}

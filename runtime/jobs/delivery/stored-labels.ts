@@ -1,0 +1,95 @@
+// Renders labels again from what the spool keeps: their values, and the label file and pictures as they were.
+import { LabelwireError } from '../../base/errors.js';
+import type { Rendered, RenderTask, Target } from '../../render/task.js';
+import { asBuffer } from '../input.js';
+import type { Store } from '../store/part.js';
+import jobLabelsPart from '../store/parts/job-labels.js';
+import sendingPart from '../store/parts/sending.js';
+import { rangesOf, type Range, type Run } from './spool/runs.js';
+import type { ChunkValues, StoredChunk } from './spool/stored-chunk.js';
+import type { ChunkPlan } from '../stored-ledger.js';
+import type { Parts } from './parts.js';
+
+/** The labels cannot be printed on that target, however often it is tried. */
+export class Unrenderable extends LabelwireError {}
+
+/** A chunk, ready to be rendered in whole or in part. */
+export interface OpenChunk extends StoredChunk {
+  file: ChunkPlan['file'];
+  task: RenderTask;
+}
+
+async function storedFile(store: Store, hash: string, name: string): Promise<Uint8Array> {
+  const bytes = await store.part(jobLabelsPart).file(hash);
+  if (bytes) return bytes;
+  throw new Unrenderable('label-not-kept', `The journal no longer has ${name} as it was printed.`);
+}
+
+export async function openChunk({ store, workspace }: Parts, id: number): Promise<OpenChunk> {
+  const chunk = await store.part(jobLabelsPart).chunk(id);
+  if (!chunk) throw new Unrenderable('label-not-kept', 'The journal no longer has these labels.');
+  const { label, assets, file, ...plan } = JSON.parse(chunk.plan) as ChunkPlan;
+  const task: RenderTask = {
+    ...plan,
+    ...(JSON.parse(chunk.content) as ChunkValues),
+    label: { ...label, source: asBuffer(await storedFile(store, label.hash, label.name)).toString() },
+    assets: await Promise.all(
+      assets.map(async (asset) => ({
+        ...asset,
+        bytes: await storedFile(store, asset.hash, asset.reference),
+      })),
+    ),
+    fontFolder: workspace.fontFolder,
+  };
+  return { ...chunk, file, task };
+}
+
+/** The task for some of a chunk's labels. */
+export function partOf(task: RenderTask, { offset, count }: Range): RenderTask {
+  const part: ChunkValues = { rows: [], copies: [] };
+  let start = 0;
+  for (const [i, copies] of task.copies.entries()) {
+    const inside = Math.min(start + copies, offset + count) - Math.max(start, offset);
+    if (inside > 0) {
+      part.rows.push(task.rows[i]!);
+      part.copies.push(inside);
+    }
+    start += copies;
+  }
+  return { ...task, ...part, before: task.before + offset, last: task.last && offset + count >= start };
+}
+
+export async function render({ engine }: Parts, task: RenderTask): Promise<Rendered> {
+  const result = await engine.render(task);
+  if ('problem' in result) throw new Unrenderable(result.problem.code, result.problem.message);
+  return result;
+}
+
+/** Stores new bytes for the chunk's queued labels. Each run of other labels becomes a unit without bytes. */
+export async function refill(parts: Parts, id: number, wanted?: Target): Promise<void> {
+  const { task, states } = await openChunk(parts, id);
+  const target = wanted ?? task.target;
+  const pieces: Uint8Array[] = [];
+  const ends: number[] = [];
+  const counts: number[] = [];
+  for (const range of rangesOf(JSON.parse(states) as Run[])) {
+    const piece =
+      range.stage === 'queued'
+        ? await render(parts, { ...partOf(task, range), target })
+        : { bytes: new Uint8Array(), ends: [0], counts: [range.count] };
+    const start = ends.at(-1) ?? 0;
+    pieces.push(piece.bytes);
+    ends.push(...piece.ends.map((end) => start + end));
+    counts.push(...piece.counts);
+  }
+  const rendered = { bytes: Buffer.concat(pieces), ends, counts };
+  await parts.store.part(sendingPart).refill(id, rendered, JSON.stringify(target));
+}
+
+/** A PNG for each of those labels. Identical labels share their bytes. */
+export async function picturesOf(parts: Parts, { task }: OpenChunk, range: Range): Promise<Uint8Array[]> {
+  const { dpi, media, allowRaw } = task.target;
+  const target: Target = { language: 'png', dpi, media, allowRaw };
+  const { bytes, ends, counts } = await render(parts, { ...partOf(task, range), target, settings: {} });
+  return ends.flatMap((end, i) => Array<Uint8Array>(counts[i]!).fill(bytes.subarray(ends[i - 1] ?? 0, end)));
+}

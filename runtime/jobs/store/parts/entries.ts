@@ -1,0 +1,95 @@
+import type { Entry } from '../../output.js';
+import { settleJob } from '../job-rows.js';
+import { definePart } from '../part.js';
+import { nextTurn, type Effects } from '../../delivery/spool/chunk-rows.js';
+import { addWarning, closeGates, ENTRY_QUEUE, reviewEntries } from '../../delivery/spool/entry-rows.js';
+
+export interface StoredEntry extends Entry {
+  id: number;
+  job: string;
+}
+
+interface EntryRow {
+  id: number;
+  job: string;
+  plan: string;
+}
+
+const entryOf = ({ id, job, plan }: EntryRow): StoredEntry => ({ ...(JSON.parse(plan) as Entry), id, job });
+
+const MOST_AT_ONCE = 200;
+
+/** What is to happen after a job's labels, and the gates that hold labels back. See delivery/spool/entry-rows.ts. */
+export default definePart({
+  name: 'entries',
+  migrations: [],
+  methods: (database) => ({
+    /** The jobs that have entries to run, oldest first. */
+    dueJobs: (): Promise<string[]> =>
+      database.read(async (sql) => {
+        const rows = await sql.all<{ job: string }>(
+          'SELECT job FROM chunks WHERE printer = ? AND live = 1 GROUP BY job ORDER BY MIN(turn)',
+          ENTRY_QUEUE,
+        );
+        return rows.map(({ job }) => job);
+      }),
+
+    due: (job: string): Promise<StoredEntry[]> =>
+      database.read(async (sql) => {
+        const rows = await sql.all<EntryRow>(
+          `SELECT id, job, plan FROM chunks JOIN chunk_values ON chunk = id
+           WHERE job = ? AND entry = 'due' ORDER BY position LIMIT ${MOST_AT_ONCE}`,
+          job,
+        );
+        return rows.map(entryOf);
+      }),
+
+    /** Undefined where the entry has been cancelled meanwhile. */
+    finish: (id: number, job: string): Promise<Effects | undefined> =>
+      database.write(async (sql) => {
+        if (!(await sql.run(`UPDATE chunks SET entry = 'done', live = 0 WHERE id = ? AND entry = 'due'`, id)))
+          return undefined;
+        await sql.run('UPDATE jobs SET awaited = awaited - 1 WHERE id = ?', job);
+        return { jobs: [await settleJob(sql, job)], queues: [] };
+      }),
+
+    warn: (job: string, warning: string): Promise<Effects> =>
+      database.write(async (sql) => {
+        await addWarning(sql, job, warning);
+        return { jobs: [await settleJob(sql, job)], queues: [] };
+      }),
+
+    /** Each job's first closed gate. */
+    gates: (): Promise<StoredEntry[]> =>
+      database.read(async (sql) => {
+        const rows = await sql.all<EntryRow>(
+          `SELECT id, job, plan FROM chunks JOIN chunk_values ON chunk = id
+           WHERE entry = 'gate' AND turn IS NOT NULL ORDER BY turn, position`,
+        );
+        const seen = new Set<string>();
+        return rows.filter(({ job }) => seen.size < seen.add(job).size).map(entryOf);
+      }),
+
+    /** Opens the job's first closed gate. Undefined where it has none. */
+    openGate: (job: string): Promise<Effects | undefined> =>
+      database.write(async (sql) => {
+        const place = await nextTurn(sql);
+        const opened = await sql.run(
+          `UPDATE chunks SET entry = 'done' WHERE entry = 'gate' AND id =
+             (SELECT id FROM chunks WHERE job = ? AND entry = 'gate' AND turn IS NOT NULL ORDER BY position LIMIT 1)`,
+          job,
+        );
+        if (!opened) return undefined;
+        await sql.run('UPDATE jobs SET awaited = awaited - 1 WHERE id = ?', job);
+        const freed = await sql.all<{ printer: string }>(
+          `UPDATE chunks SET gated = 0, live = 1, place = ?, released_at = ?
+           WHERE job = ? AND gated = 1 AND queued > 0 RETURNING printer`,
+          ...[place, Date.now(), job],
+        );
+        await closeGates(sql, job);
+        await reviewEntries(sql, job);
+        const queues = new Set([ENTRY_QUEUE, ...freed.map(({ printer }) => printer)]);
+        return { jobs: [await settleJob(sql, job)], queues: [...queues] };
+      }),
+  }),
+});

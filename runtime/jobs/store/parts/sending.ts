@@ -1,0 +1,229 @@
+import type { Parcel } from '../../../printers/link.js';
+import type { Rendered } from '../../../render/task.js';
+import type { ChunkPlan } from '../../stored-ledger.js';
+import type { JobError } from '../../summary.js';
+import { definePart, type Sql } from '../part.js';
+import {
+  findChunks,
+  Restaging,
+  saveRuns,
+  type Change,
+  type ChunkRow,
+  type Effects,
+} from '../../delivery/spool/chunk-rows.js';
+import { rangesOf, restage, type Run, type Span, type Stage } from '../../delivery/spool/runs.js';
+import type { PrinterRow } from './queues.js';
+
+/** What a printer's counter showed before `units`, which is all that it was given and has not yet printed. */
+export interface CounterNote {
+  url: string;
+  counter: number;
+  /** Whether the counter has been seen to count exactly. Undefined: not tried yet. */
+  trusted?: boolean;
+  units: Span[];
+}
+
+export interface Order {
+  printer: string;
+  /** The most units to take. */
+  most: number;
+  /** JSON: the Target that the bytes must be for. Left out for a file, which takes them as they are. */
+  target?: string;
+  /** Take from this job only. */
+  job?: string;
+  /** Stored with the new units added. Without one, an older note is void. */
+  note?: CounterNote;
+}
+
+export interface Taken {
+  parcels: Parcel[];
+  more: boolean;
+  /** The next chunk, where it must be rendered again first. */
+  stale?: number;
+}
+
+export interface Outcome {
+  printer: string;
+  changes: Change[];
+  /** Null removes it. */
+  note?: CounterNote | null;
+  pause?: boolean;
+  error?: JobError;
+}
+
+/** What the last sender of a printer left behind. */
+export interface Inheritance {
+  unsettled: (Span & { stage: Stage })[];
+  note?: CounterNote;
+  /** The connection on which the printer gave no status. */
+  silent?: string;
+  trouble?: PrinterRow['trouble'];
+  hasWork: boolean;
+}
+
+const MOST_BYTES = 16 * 1024 * 1024;
+const SMALL_CHUNK_BYTES = 8192;
+
+export function unitsOf({ chunk, offset, counts }: Parcel): Span[] {
+  let end = offset;
+  return counts.map((count) => ({ chunk, offset: (end += count) - count, count }));
+}
+
+/** The first queued units of a chunk. Undefined where its bytes are gone, or do not fit the labels or printer. */
+async function cutParcel(
+  sql: Sql,
+  row: ChunkRow,
+  most: number,
+  target?: string,
+): Promise<Parcel | undefined> {
+  const stored = await sql.get<{ plan: string; units: string; small: Uint8Array | null }>(
+    `SELECT plan, units, CASE WHEN length(bytes) <= ${SMALL_CHUNK_BYTES} THEN bytes END AS small
+     FROM chunk_bytes JOIN chunk_values USING (chunk) WHERE chunk = ?`,
+    row.id,
+  );
+  if (!stored) return undefined;
+  const plan = JSON.parse(stored.plan) as ChunkPlan;
+  const units = JSON.parse(stored.units) as Omit<Rendered, 'bytes'> & { target?: string };
+  if (target && target !== (units.target ?? JSON.stringify(plan.target))) return undefined;
+
+  const queued = rangesOf(JSON.parse(row.states) as Run[]).find(({ stage }) => stage === 'queued')!;
+  let from = 0;
+  let passed = 0;
+  while (passed < queued.offset) passed += units.counts[from++]!;
+  let to = from;
+  let count = 0;
+  while (to - from < most && count + (units.counts[to] ?? Infinity) <= queued.count)
+    count += units.counts[to++]!;
+  const start = units.ends[from - 1] ?? 0;
+  const ends = units.ends.slice(from, to).map((end) => end - start);
+  // A unit without bytes stands for labels that were not queued when the chunk was last rendered.
+  if (passed !== queued.offset || count === 0 || ends.some((end, i) => end === (ends[i - 1] ?? 0)))
+    return undefined;
+
+  const length = ends.at(-1)!;
+  const part = 'SELECT substr(bytes, ?, ?) AS bytes FROM chunk_bytes WHERE chunk = ?';
+  const bytes =
+    stored.small?.subarray(start, start + length) ??
+    (await sql.get<{ bytes: Uint8Array }>(part, start + 1, length, row.id))!.bytes;
+  return {
+    chunk: row.id,
+    offset: queued.offset,
+    count,
+    job: row.job,
+    first: row.first + queued.offset,
+    label: plan.label.name,
+    language: plan.target.language,
+    tray: plan.settings.tray,
+    replaces: plan.file && !plan.file.append && queued.offset === 0 && (await isFirstInQueue(sql, row)),
+    bytes,
+    ends,
+    counts: units.counts.slice(from, to),
+  };
+}
+
+async function isFirstInQueue(sql: Sql, { job, position, printer }: ChunkRow): Promise<boolean> {
+  const earlier = 'SELECT 1 FROM chunks WHERE job = ? AND position < ? AND printer = ? LIMIT 1';
+  return !(await sql.get(earlier, job, position, printer));
+}
+
+async function saveNote(sql: Sql, printer: string, note: CounterNote | null): Promise<void> {
+  if (note) await sql.run('UPDATE printers SET note = ? WHERE name = ?', JSON.stringify(note), printer);
+  else await sql.run('UPDATE printers SET note = NULL WHERE name = ? AND note IS NOT NULL', printer);
+}
+
+async function take(sql: Sql, { printer, most, target, job, note }: Order): Promise<Taken> {
+  const taken: Taken = { parcels: [], more: false };
+  if (await sql.get('SELECT 1 FROM printers WHERE name = ? AND paused = 1', printer)) return taken;
+  const rows = await findChunks(
+    sql,
+    `printer = ? AND live = 1 AND queued > 0 ${job ? 'AND job = ?' : ''} ORDER BY place, turn, position LIMIT ?`,
+    ...[printer, ...(job ? [job] : []), most + 1],
+  );
+  let room = most;
+  let bytes = 0;
+  for (const row of rows) {
+    const parcel = room > 0 && bytes < MOST_BYTES && (await cutParcel(sql, row, room, target));
+    if (parcel === undefined) taken.stale = row.id;
+    taken.more = !parcel;
+    if (!parcel) break;
+    const runs = restage(JSON.parse(row.states) as Run[], parcel, ['queued'], 'writing', printer);
+    await saveRuns(sql, row, runs);
+    taken.parcels.push(parcel);
+    room -= parcel.counts.length;
+    bytes += parcel.bytes.length;
+    taken.more = runs.some(([, stage]) => stage === 'queued');
+    if (taken.more) break;
+  }
+  if (taken.parcels.length > 0)
+    await saveNote(
+      sql,
+      printer,
+      note ? { ...note, units: [...note.units, ...taken.parcels.flatMap(unitsOf)] } : null,
+    );
+  return taken;
+}
+
+/** What a sender records: the labels that it is about to write, and then what became of them. */
+export default definePart({
+  name: 'sending',
+  migrations: [],
+  methods: (database) => ({
+    /** The about-to-write record, with the bytes. */
+    take: (order: Order): Promise<Taken> => database.write((sql) => take(sql, order)),
+
+    record: ({ printer, changes, note, pause, error }: Outcome): Promise<Effects> =>
+      database.write(async (sql) => {
+        const restaging = new Restaging(sql, { by: printer, error });
+        await restaging.applyAll(changes);
+        if (note !== undefined) await saveNote(sql, printer, note);
+        if (pause) await sql.run('UPDATE printers SET paused = 1 WHERE name = ?', printer);
+        return restaging.finish();
+      }),
+
+    /** Replaces a chunk's bytes with those for another target, or for what is left of it. */
+    refill: (chunk: number, { bytes, ends, counts }: Rendered, target: string): Promise<void> =>
+      database.write(async (sql) => {
+        if ((await findChunks(sql, 'id = ? AND queued > 0', chunk)).length === 0) return;
+        await sql.run(
+          `INSERT INTO chunk_bytes VALUES (?, ?, ?)
+           ON CONFLICT (chunk) DO UPDATE SET units = excluded.units, bytes = excluded.bytes`,
+          ...[chunk, JSON.stringify({ ends, counts, target }), bytes],
+        );
+      }),
+
+    /** For a sender that has just gained its printer. */
+    inherit: (printer: string, keepsState: boolean): Promise<Inheritance> =>
+      database.write(async (sql) => {
+        if (keepsState)
+          await sql.run('INSERT INTO printers (name) VALUES (?) ON CONFLICT DO NOTHING', printer);
+        const kept = await sql.get<Record<'note' | 'silent' | 'trouble', string | null>>(
+          'SELECT note, silent, trouble FROM printers WHERE name = ?',
+          printer,
+        );
+        // Not by the chunk's printer: the rest of a chunk may have failed over since.
+        const rows = await sql.all<{ id: number; states: string }>(
+          'SELECT id, states FROM chunks WHERE live = 1 AND writing + pending > 0',
+        );
+        const unsettled = rows.flatMap(({ id, states }) =>
+          rangesOf(JSON.parse(states) as Run[])
+            .filter(
+              (range) => range.printer === printer && ['writing', 'taken', 'doubtful'].includes(range.stage),
+            )
+            .map(({ offset, count, stage }) => ({ chunk: id, offset, count, stage })),
+        );
+        const work = 'SELECT 1 FROM chunks WHERE printer = ? AND live = 1 AND queued > 0 LIMIT 1';
+        return {
+          unsettled,
+          note: kept?.note ? (JSON.parse(kept.note) as CounterNote) : undefined,
+          silent: kept?.silent ?? undefined,
+          trouble: kept?.trouble ? (JSON.parse(kept.trouble) as PrinterRow['trouble']) : undefined,
+          hasWork: (await sql.get(work, printer)) !== undefined,
+        };
+      }),
+
+    setSilent: (printer: string, connection: string | null): Promise<void> =>
+      database.write(async (sql) => {
+        await sql.run('UPDATE printers SET silent = ? WHERE name = ?', connection, printer);
+      }),
+  }),
+});

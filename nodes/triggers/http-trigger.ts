@@ -39,6 +39,7 @@ A Reply action answers in their place. A request that repeats an \`Idempotency-K
     }),
     ...ENDPOINT_FIELDS,
   },
+  sets: () => 'any',
   check: checkEndpoint,
   source(settings, { service }) {
     const http = { ...settings, methods: settings.methods.map((method) => method.toUpperCase()) };

@@ -16,19 +16,19 @@ export interface Verdict {
 }
 
 /** Takes a waiting sender's input, and resolves when it may be answered. Later replies go to `input.reply`. */
-export async function converse(intake: Intake, input: Input, ack: Ack): Promise<Verdict> {
+export async function converse(
+  intake: Intake,
+  input: Input,
+  ack: Ack,
+  onOtherBody?: (job: string) => void,
+): Promise<Verdict> {
   const late = input.reply;
   const replies: Reply[] = [];
   let answered = false;
   input.acknowledged ||= ack === 'kept';
   input.reply = (reply) => void (answered ? late?.(reply) : replies.push(reply));
   const receipt = await intake.accept(input);
-  if (!receipt.sameBody) {
-    throw new LabelwireError(
-      'idempotency-key-reused',
-      `Job ${receipt.id} came with the same key and other data. Give each request a key of its own.`,
-    );
-  }
+  if (!receipt.sameBody) onOtherBody?.(receipt.id);
   const job = ack === 'queued' ? await receipt.outcome() : undefined;
   answered = true;
   return { id: receipt.id, job, replies };

@@ -12,6 +12,8 @@ export interface Intake {
   readonly workspace: Workspace;
   /** For what the source remembers. Writes fail once another server has taken the source over. */
   readonly store: Store;
+  /** Names a listener's port as the source of identities. Several servers may each open it under another number. */
+  portName(port: number): string;
   /** Resolves once the input is on disk. Acknowledge nothing before that. */
   accept(input: Input): Promise<Receipt>;
   /** Keeps input that cannot be used as a failed job, so that it is listed with its cause. */

@@ -223,6 +223,7 @@ export class Trigger {
       name: this.spec.name,
       workspace: this.parts.workspace,
       store,
+      portName: (port) => (this.parts.ownership.shared || port === 0 ? this.lane : String(port)),
       accept,
       refuse: (input, cause) => accept({ ...input, once: true, live: cause }),
       fault,

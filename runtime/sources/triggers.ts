@@ -116,6 +116,10 @@ export class Triggers {
     );
   }
 
+  typeOf(name: string): string | undefined {
+    return this.byName.get(fold(name))?.spec.type;
+  }
+
   describe(name: string): TriggerSummary {
     return summaryOf(this.find(name));
   }

@@ -17,6 +17,108 @@ export const listeningHost = field.text({
 
 export const PORT_RANGE = { min: 0, max: 65_535, whole: true } as const;
 
+export const ADDRESS_FIELDS = {
+  allow: field.list({
+    title: 'Allow',
+    help: 'Addresses and ranges, such as `10.0.0.7, 10.0.1.0/24, 10.0.2.5-10.0.2.9`. Empty: all.',
+    advanced: true,
+  }),
+  deny: field.list({
+    title: 'Deny',
+    help: 'Addresses and ranges that are refused, even if allowed.',
+    advanced: true,
+  }),
+};
+
+/** They go with a setting named `framing`. */
+export const FRAMING_FIELDS = {
+  delimiter: field.text({
+    kind: 'characters',
+    title: 'Delimiter',
+    help: 'What ends a message, such as `#03`. It is not part of the data. Empty: any line end.',
+    showWhen: { framing: ['delimiter'] },
+  }),
+  length: field.number({
+    title: 'Length',
+    help: 'The size of every message.',
+    min: 1,
+    whole: true,
+    unit: 'bytes',
+    required: true,
+    showWhen: { framing: ['length'] },
+  }),
+  silence: field.number({
+    title: 'Silence',
+    help: 'A pause of this length ends a message.',
+    default: 200,
+    min: 1,
+    max: 3_600_000,
+    unit: 'ms',
+    showWhen: { framing: ['idle'] },
+  }),
+};
+
+const WITH_GATE = { showWhen: { gate: ['weight'] } };
+
+/** For the triggers that can listen to a scale. */
+export const GATE_FIELDS = {
+  gate: field.choice({
+    title: 'Start a job for',
+    help: 'A scale sends readings all the time. With `weight`, one job starts when an item has come to rest on it, and the next only after the scale has been at zero.',
+    choices: { off: 'Each message', weight: 'Each item on a scale' },
+    default: 'off',
+  }),
+  minimum: field.number({
+    title: 'Minimum weight',
+    help: "Anything lighter is no item. In the scale's own unit.",
+    default: 0.02,
+    min: 0,
+    ...WITH_GATE,
+  }),
+  weightVariable: field.text({
+    kind: 'variable',
+    title: 'Weight variable',
+    help: 'Gets the weight with the digits that the scale sent, such as `1.250`. The same name with `Unit` after it gets the unit.',
+    default: 'Weight',
+    advanced: true,
+    ...WITH_GATE,
+  }),
+  zero: field.number({
+    title: 'Empty up to',
+    help: 'At this weight or less, the scale is ready for the next item. Empty: half the minimum.',
+    advanced: true,
+    ...WITH_GATE,
+  }),
+  stableReadings: field.number({
+    title: 'Stable readings',
+    help: 'How many readings in a row must agree. Empty: 1 where the scale says that it is stable, and 3 where it does not say.',
+    min: 1,
+    whole: true,
+    advanced: true,
+    ...WITH_GATE,
+  }),
+  tolerance: field.number({
+    title: 'Tolerance',
+    help: 'How far readings may differ and still agree.',
+    default: 0,
+    min: 0,
+    advanced: true,
+    ...WITH_GATE,
+  }),
+  stablePattern: field.text({
+    title: 'Stable pattern',
+    help: 'A regular expression that only stable readings match. Empty: `ST` and `S S` are stable; `US`, `OL`, `S D` and `?` are not.',
+    advanced: true,
+    ...WITH_GATE,
+  }),
+  weightPattern: field.text({
+    title: 'Weight pattern',
+    help: 'A regular expression whose first group is the weight. Empty: the number before the unit, or else the first.',
+    advanced: true,
+    ...WITH_GATE,
+  }),
+};
+
 /** For the triggers that are reached over HTTP. */
 export const ENDPOINT_FIELDS = {
   port: field.number({

@@ -5,6 +5,7 @@ import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { unzip } from 'node:zlib';
 import { callerOf } from '../../access/caller.js';
+import { foreignRequest, isLoopback } from '../../access/origin.js';
 import { LabelwireError, quote, systemCode } from '../../base/errors.js';
 import type { Input, Reply } from '../../jobs/input.js';
 import type { Intake, Listener, Source } from '../intake.js';
@@ -72,6 +73,13 @@ function logIn(
   throw new HttpError(401, 'login-needed', scheme ? 'The login is wrong.' : 'This address needs a login.');
 }
 
+/** The main port has a gate that does this for all its paths. */
+function refuseForeign(request: IncomingMessage, host: string, { workspace }: Intake): void {
+  const { hosts } = workspace.settings.access;
+  const reason = foreignRequest(request, { hosts, reach: isLoopback(host) ? 'loopback' : 'any' });
+  if (reason) throw new HttpError(403, 'foreign-request', reason);
+}
+
 async function unpacked(body: Buffer, coding: string, mostBytes: number): Promise<Buffer> {
   if (/^identity$/i.test(coding)) return body;
   if (!/^(gzip|deflate)$/i.test(coding)) {
@@ -95,6 +103,13 @@ function keyOf(request: IncomingMessage): string | undefined {
   throw new LabelwireError(
     'request-invalid',
     `The Idempotency-Key is longer than ${LONGEST_KEY} characters.`,
+  );
+}
+
+export function refuseReusedKey(job: string): never {
+  throw new LabelwireError(
+    'idempotency-key-reused',
+    `Job ${job} came with the same Idempotency-Key and other data. Give each request a key of its own.`,
   );
 }
 
@@ -122,12 +137,12 @@ export function endpointSource(
 ): Source {
   const { port, host, certificate, key } = settings;
   const path = routeOf(settings.path);
-  const source = `http:${port ?? ''}${path}`;
   const ownLogin = Boolean(settings.password || settings.token);
 
   const handlerFor =
     (intake: Intake): Handler =>
     (request, response, url) => {
+      if (port !== undefined) refuseForeign(request, host, intake);
       const userName = logIn(settings, request, response);
       const read = async (): Promise<Input> => {
         const { 'content-type': contentType, 'content-encoding': coding } = request.headers;
@@ -142,7 +157,9 @@ export function endpointSource(
           hostname,
           userName,
           printers: callerOf(request)?.printers,
-          identity: key ? { source, key } : undefined,
+          identity: key
+            ? { source: `http:${port === undefined ? '' : intake.portName(port)}${path}`, key }
+            : undefined,
         };
       };
       return serve({ request, response, url, intake, read });

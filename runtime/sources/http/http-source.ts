@@ -6,7 +6,7 @@ import type { Journal } from '../../jobs/journal.js';
 import type { JobSummary } from '../../jobs/summary.js';
 import { converse, failureOf, type Ack } from '../conversation.js';
 import { sendJson, sendProblem } from './answers.js';
-import { requireMethod, sendReply, type Exchange } from './endpoint.js';
+import { refuseReusedKey, requireMethod, sendReply, type Exchange } from './endpoint.js';
 
 export interface HttpSettings {
   methods: string[];
@@ -72,9 +72,19 @@ export async function serveHttp(
   if (form) await readForm(input);
 
   const waitEnd = performance.now() + (wait ?? 0) * 1000;
-  const { id, job: queued, replies } = await converse(intake, input, ack);
+  const { id, job: queued, replies } = await converse(intake, input, ack, refuseReusedKey);
   const hasNews = !queued || (wait !== undefined && queued.finishedAt === null);
   const job = hasNews ? await journal.until(id, Math.max(0, waitEnd - performance.now())) : queued;
   if (replies[0]) sendReply(response, replies[0]);
   else sendJob(response, wait !== undefined && job.finishedAt !== null ? 200 : 202, job);
+}
+
+/** An empty request is SAP's test of the connection. */
+export async function serveSap({ response, intake, read }: Exchange, ack: Ack): Promise<void> {
+  const input = await read();
+  if (input.data.every((byte) => byte <= 0x20)) return sendReply(response, { body: '' });
+  const { id, job, replies } = await converse(intake, input, ack, refuseReusedKey);
+  if (replies[0]) sendReply(response, replies[0]);
+  else if (job) sendJob(response, 200, job);
+  else sendJson(response, 200, { id });
 }

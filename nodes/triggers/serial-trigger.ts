@@ -1,0 +1,98 @@
+import { compileScript } from '../../runtime/script/script.js';
+import { takePort } from '../../runtime/sources/serial/pool.js';
+import { serialSource } from '../../runtime/sources/serial/serial-source.js';
+import { checkGate, gateVariables } from '../../runtime/sources/stream/weight-gate.js';
+import { defineTrigger } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+import { FRAMING_FIELDS, GATE_FIELDS } from './shared/fields.js';
+
+const CHARACTERS = { kind: 'characters', advanced: true };
+
+export default defineTrigger({
+  type: 'lw-serial-trigger',
+  title: 'serial trigger',
+  summary: 'Starts a job for each message from a scanner, a scale or another device on a serial port.',
+  details: `It shares its port with the serial actions, but not with Node-RED's own serial nodes. In the initialisation and the poll, \`#0D\` is the byte with that hex code and \`^\` is ESC.
+
+A script can define three functions, each of which gives true to go on. They can call \`ComPort.Send\`, \`ComPort.Receive\` and \`ClearBuffer\`.
+
+| Function | Runs |
+|---|---|
+| \`InitData\` | When the port has opened |
+| \`DataAvailable\` | At each interval, to ask the device |
+| \`ReceiveData\` | After \`DataAvailable\` gave true or, without that, for each message. It can change \`Data\` and set variables |`,
+  icon: 'barcode',
+  settings: {
+    serial: field.config({
+      title: 'Port',
+      help: 'The device, its speed and its parity.',
+      configType: 'serial-port',
+      required: true,
+    }),
+    framing: field.choice({
+      title: 'A message ends',
+      help: 'How one message is told from the next. Where the port splits on `\\n`, any line end does.',
+      choices: {
+        port: "As the port's settings say",
+        delimiter: 'At a delimiter',
+        length: 'After a number of bytes',
+        idle: 'At a pause',
+      },
+      default: 'port',
+    }),
+    ...FRAMING_FIELDS,
+    ...GATE_FIELDS,
+    init: field.text({ title: 'Initialisation', help: 'Sent when the port has opened.', ...CHARACTERS }),
+    poll: field.text({
+      title: 'Poll with',
+      help: 'Sent at each interval, to a device that must be asked.',
+      ...CHARACTERS,
+    }),
+    interval: field.number({
+      title: 'Poll every',
+      help: 'The time between polls, by characters or by script.',
+      default: 1,
+      min: 0.01,
+      max: 86_400,
+      unit: 's',
+      advanced: true,
+    }),
+    idleTimeout: field.number({
+      title: 'Give up after',
+      help: 'A message that stops halfway for this long is kept as a failed job, so that it spoils no other. 0: never.',
+      default: 10,
+      min: 0,
+      max: 86_400,
+      unit: 's',
+      advanced: true,
+    }),
+    language: field.choice({
+      title: 'Script language',
+      help: 'The language of the script.',
+      choices: { vbscript: 'VBScript', javascript: 'JavaScript' },
+      default: 'vbscript',
+      advanced: true,
+    }),
+    script: field.code({
+      title: 'Script',
+      help: 'For a device that needs more than fixed characters.',
+      language: 'language',
+      advanced: true,
+    }),
+  },
+  sets: (settings) => (settings.script ? 'any' : gateVariables(settings)),
+  check(settings) {
+    checkGate(settings);
+    if (settings.script) compileScript(settings.language, settings.script);
+  },
+  source(settings, node) {
+    const script = settings.script ? compileScript(settings.language, settings.script) : undefined;
+    const framing = settings.framing === 'port' && settings.delimiter ? 'delimiter' : settings.framing;
+    return serialSource({ ...settings, framing, script }, () => node.foreignConfig(settings.serial));
+  },
+  async test({ serial }, node) {
+    const { port, release } = takePort(node.foreignConfig(serial));
+    await port.open().finally(release);
+    return `${port.line.path} opens at ${port.line.baudRate} baud.`;
+  },
+});

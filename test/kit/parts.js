@@ -3,7 +3,7 @@ import { functionNode, node } from '../support/flows.js';
 
 export const LABELS = {
   plain: {
-    width: 60,
+    width: 100,
     height: 30,
     variables: { Sku: {}, Lot: { default: '' } },
     elements: [

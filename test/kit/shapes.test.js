@@ -275,7 +275,7 @@ const FAILURES = [
   [
     'an unknown printer',
     node('lw-set-printer', { printer: 'Dok' }, printSku('a')),
-    'printer-unknown',
+    'printer-not-found',
     /Did you mean "Dock"/,
   ],
   [

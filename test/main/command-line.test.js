@@ -42,7 +42,7 @@ describe('the command line', () => {
   });
 
   for (const [words, status, message] of [
-    [['prnt'], 2, /Did you mean print/],
+    [['strat'], 2, /Did you mean start/],
     [['run', '--port', 'x'], 2, /whole number/],
     [['preview', 'items'], 2, /missing required argument/],
     [['run', 'nowhere'], 1, /labelwire init/],

@@ -1,0 +1,5 @@
+# A second Node.js, for the check on Node-RED 5.
+start_node24() {
+  micromamba create -y -q -p "$SCRATCH/node24" -c conda-forge 'nodejs=24' >/dev/null &&
+    export LABELWIRE_TEST_NODE24="$SCRATCH/node24/bin"
+}

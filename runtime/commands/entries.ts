@@ -1,13 +1,21 @@
 // What a command file leaves to be done once the labels before it are delivered.
 import { rm } from 'node:fs/promises';
+import { quote } from '../base/errors.js';
 import { replaceFile } from '../base/files.js';
+import type { Delivery } from '../jobs/delivery/delivery.js';
 import type { Entry } from '../jobs/output.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 type FileSignal = { kind: 'create-file'; file: string; text: string } | { kind: 'delete-file'; file: string };
 
-interface Handlers {
-  handle(kind: string, handler: (data: unknown) => Promise<void>): () => void;
+export interface Message {
+  text: string;
+  title?: string;
+}
+
+/** Holds back the labels after it. */
+export function gateEntry({ text, title }: Message): Entry {
+  return { kind: 'gate', description: `wait until someone confirms ${quote(text)}`, data: { text, title } };
 }
 
 export function fileEntry(signal: FileSignal): Entry {
@@ -17,9 +25,11 @@ export function fileEntry(signal: FileSignal): Entry {
     : { kind, description: `delete ${file}`, data: { file } };
 }
 
-export function handleEntries(entries: Handlers, workspace: Workspace): void {
+export function handleEntries({ entries }: Delivery, workspace: Workspace): void {
   // The path is checked again: a link may have been put in its way while the labels waited.
-  const pathIn = (data: unknown): string => workspace.folders.forWriting((data as { file: string }).file);
-  entries.handle('create-file', (data) => replaceFile(pathIn(data), (data as { text: string }).text));
-  entries.handle('delete-file', (data) => rm(pathIn(data), { force: true }));
+  const allowed = (file: string): string => workspace.folders.forWriting(file);
+  entries.handle<{ file: string; text: string }>('create-file', ({ file, text }) =>
+    replaceFile(allowed(file), text),
+  );
+  entries.handle<{ file: string }>('delete-file', ({ file }) => rm(allowed(file), { force: true }));
 }

@@ -3,6 +3,7 @@ import type { MaybePromise } from '../base/async.js';
 import { LabelwireError, quote } from '../base/errors.js';
 import { didYouMean, fold } from '../base/names.js';
 import type { Lookup } from '../base/variables.js';
+import { destinationOf } from '../jobs/destination.js';
 import type { Destination, PrintOrder } from '../jobs/output.js';
 import type { Label, Run, Stepping } from '../labels/model.js';
 import type { PrintSettings } from '../render/task.js';
@@ -20,6 +21,8 @@ export interface Setting {
   internal: Lookup;
   label?: string;
   printer?: string;
+  /** Takes the labels in place of any printer. */
+  destination?: Destination;
   /** Keeps NiceWatch's habits. */
   nicewatch?: boolean;
 }
@@ -172,7 +175,11 @@ export class Interpreter {
 
   private selected(): Selection {
     const { label, printer = this.printer ?? this.setting.printer } = this.current('PRINT');
-    return (this.selection ??= select(this.setting.workspace, label, printer, this.port, this.settings));
+    const { workspace, destination } = this.setting;
+    return (this.selection ??= select(
+      destination ?? destinationOf(workspace, label, this.port.printer ?? printer, this.port.file),
+      this.settings,
+    ));
   }
 
   /** `skip` counts from the start of a stream, so in a session the first print's holds for those after it. */
@@ -193,7 +200,7 @@ export class Interpreter {
     const { data, nicewatch, workspace } = this.setting;
     const [{ destination, settings }, separate] = this.streamFor(skip);
     const run: Run = {
-      values: own ? (name) => own(name) ?? data(name) : (name) => values.get(fold(name)) ?? data(name),
+      values: (name) => own?.(name) ?? values.get(fold(name)) ?? data(name),
       internal: this.internal,
       quantity,
       copies,

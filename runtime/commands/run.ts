@@ -1,5 +1,5 @@
 // Runs a command list in a job: once to check all of it, and then for its labels.
-import { breather } from '../base/async.js';
+import { breather, type MaybePromise } from '../base/async.js';
 import { LabelwireError } from '../base/errors.js';
 import { fold } from '../base/names.js';
 import type { Lookup } from '../base/variables.js';
@@ -10,7 +10,7 @@ import type { Output, PrintOrder } from '../jobs/output.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { placed } from './arguments.js';
 import type { Command, CommandList } from './command.js';
-import { fileEntry } from './entries.js';
+import { fileEntry, gateEntry, type Message } from './entries.js';
 import { Interpreter, type Effects, type Setting } from './interpreter.js';
 
 /** The job that the commands run in, and what its flow has chosen so far. A flow's step is one. */
@@ -30,6 +30,7 @@ export interface Scene {
 export interface RunOptions {
   /** The label that is open at the start. */
   label?: string;
+  destination?: Setting['destination'];
   nicewatch?: boolean;
   /** EXPORTLABEL also sends the format to the printer. */
   sendExports?: boolean;
@@ -48,6 +49,9 @@ interface Survey {
 }
 
 const MOST_KEPT_COMMANDS = 2000;
+
+/** For a progress bar: how many labels a job's commands ask for, once they have been checked. */
+export const expectedLabels = new WeakMap<Job, number>();
 
 async function interpret(
   list: CommandList,
@@ -98,15 +102,19 @@ async function survey(list: CommandList, scene: Scene, setting: Setting): Promis
   return found;
 }
 
-function showMessage({ job, service }: Scene, message: string): void {
-  if (job.preview) return void job.log.push(`Not shown in a preview: ${message}`);
+/** The event is recorded once the job is safe, so that a file that fails shows no message. */
+function showMessage({ job, service, output }: Scene, message: Message, holds: boolean): MaybePromise {
+  const text = message.title ? `${message.title}: ${message.text}` : message.text;
+  if (job.preview) return void job.log.push(`Not shown in a preview: ${text}`);
   void job.ended.then(({ error, summary }) => {
     if (error || !summary) return;
-    service.events.record({ type: 'message', level: 'info', message, job: job.id, trigger: job.trigger });
+    const [type, level] = holds ? (['message-waiting', 'warning'] as const) : (['message', 'info'] as const);
+    service.events.record({ type, level, message: text, job: job.id, trigger: job.trigger });
   });
+  if (holds) return output.afterDelivery(gateEntry(message));
 }
 
-function effectsIn(scene: Scene, list: CommandList, onPrint: () => void): Effects {
+function effectsIn(scene: Scene, list: CommandList, options: RunOptions, onPrint: () => void): Effects {
   const { job, output } = scene;
   let jobName: string | undefined;
   return {
@@ -122,8 +130,7 @@ function effectsIn(scene: Scene, list: CommandList, onPrint: () => void): Effect
     },
     signal(command) {
       if (command.kind === 'job-name') jobName = command.name;
-      else if (command.kind === 'message')
-        showMessage(scene, command.title ? `${command.title}: ${command.text}` : command.text);
+      else if (command.kind === 'message') return showMessage(scene, command, options.nicewatch ?? false);
       else if (command.kind !== 'qualifier') return output.afterDelivery(fileEntry(command));
     },
     warn: (message, line) => scene.warn(`${list.where(line)}: ${message}`),
@@ -140,6 +147,7 @@ export async function runCommands(
   const setting = { ...options, workspace, data, printer, internal: scene.internal };
   const found = await survey(list, scene, setting);
   if (found.prints === 0 && !found.acts) scene.warn('The commands print nothing.');
+  expectedLabels.set(scene.job, found.labels);
   let printed = 0;
   // Outside a filter, each print is a record.
   const internal: Lookup = (name) => {
@@ -148,7 +156,7 @@ export async function runCommands(
   };
   const interpreter = new Interpreter(
     { ...setting, internal },
-    effectsIn(scene, list, () => printed++),
+    effectsIn(scene, list, options, () => printed++),
   );
   await interpret(list, found.commands ?? list.commands(), scene, (command) => interpreter.run(command));
   return found.qualifier;

@@ -1,8 +1,6 @@
 // Where the next print goes, and with which settings.
 import { LabelwireError } from '../base/errors.js';
-import { destinationOf } from '../jobs/destination.js';
 import type { Destination } from '../jobs/output.js';
-import type { Label } from '../labels/model.js';
 import type { PrintSettings } from '../render/task.js';
 import type { Workspace } from '../workspace/workspace.js';
 
@@ -31,14 +29,7 @@ export interface Selection {
 }
 
 /** `given` has its offsets in dots, as command files write them. */
-export function select(
-  workspace: Workspace,
-  label: Label,
-  printer: string | undefined,
-  port: Port,
-  given: PrintSettings,
-): Selection {
-  const destination = destinationOf(workspace, label, port.printer ?? printer, port.file);
+export function select(destination: Destination, given: PrintSettings): Selection {
   const settings = { ...given };
   for (const offset of ['offsetX', 'offsetY'] as const) {
     const dots = given[offset];

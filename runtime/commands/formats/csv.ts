@@ -9,9 +9,9 @@ import type { Command, CommandList, ReadOptions } from '../command.js';
 const REQUIRED = ['@Label', '@Quantity'];
 const COLUMNS = [...REQUIRED, '@Printer', '@Skip', '@IdenticalCopies', '@NumberOfSets', '@Port'];
 
-function checkColumns(columns: string[], places: Map<string, number>): void {
+function checkColumns(columns: string[], places: Map<string, number>, required: string[]): void {
   for (const column of columns) if (column.startsWith('@')) refuseMisspelt('column', column, COLUMNS);
-  const missing = REQUIRED.filter((column) => !places.has(fold(column)));
+  const missing = required.filter((column) => !places.has(fold(column)));
   if (missing.length === 0) return;
   throw new LabelwireError(
     'column-missing',
@@ -19,13 +19,30 @@ function checkColumns(columns: string[], places: Map<string, number>): void {
   );
 }
 
-export async function readCsv(source: TextSource, options: ReadOptions): Promise<CommandList> {
+/** For rows whose label has been opened already, and which then need no columns of commands. */
+interface Opened {
+  quantity?: string;
+  /** Names that tell the header from a title. */
+  expect: readonly string[];
+}
+
+export async function readCsv(
+  source: TextSource,
+  options: ReadOptions,
+  opened?: Opened,
+): Promise<CommandList> {
   const { name, charset, encoding, limits } = options;
-  const table = await openTable(source, { name, charset, encoding, limits, expect: REQUIRED });
+  const table = await openTable(source, {
+    name,
+    charset,
+    encoding,
+    limits,
+    expect: opened?.expect ?? REQUIRED,
+  });
   const { columns, where } = table;
   const places = new Map(columns.map((column, i) => [fold(column), i]));
   try {
-    checkColumns(columns, places);
+    checkColumns(columns, places, opened ? [] : REQUIRED);
   } catch (error) {
     throw placed(error, where(table.headerLine));
   }
@@ -51,7 +68,12 @@ export async function readCsv(source: TextSource, options: ReadOptions): Promise
       try {
         if (cells[labelAt] === '') throw invalidCommand('@Label is empty. Name the label in every row.');
         for (let i = 0; i < cells.length; i++) checkValue(columns[i]!, cells[i]!, limits);
-        const numbers = [cells[quantityAt], cells[skipAt], cells[copiesAt], cells[setsAt]];
+        const numbers = [
+          cells[quantityAt] ?? opened?.quantity,
+          cells[skipAt],
+          cells[copiesAt],
+          cells[setsAt],
+        ];
         print = printOf(line, numbers, (variable) => cells[place(fold(variable))]);
       } catch (error) {
         throw placed(error, where(line));

@@ -1,0 +1,93 @@
+// Jobs that come from the command line and pass through no flow: a command file, or one print.
+import { fold } from '../base/names.js';
+import { Variables } from '../base/variables.js';
+import type { Events } from '../jobs/events.js';
+import type { Input } from '../jobs/input.js';
+import { internalVariables, withoutIdentityClaims } from '../jobs/internal-variables.js';
+import type { Job } from '../jobs/job.js';
+import type { Journal } from '../jobs/journal.js';
+import type { Destination } from '../jobs/output.js';
+import type { Store } from '../jobs/store/part.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { printOf } from './arguments.js';
+import { runCommandFile } from './command-file.js';
+import type { Command, CommandList } from './command.js';
+import { readCsv } from './formats/csv.js';
+import { runCommands, type Scene } from './run.js';
+
+export const DIRECT_KINDS = ['exec', 'print'] as const;
+export type DirectKind = (typeof DIRECT_KINDS)[number];
+
+interface Parts {
+  readonly workspace: Workspace;
+  readonly events: Events;
+  readonly store: Store;
+  readonly journal: Journal;
+}
+
+/** What a print asks for is kept among its input's variables, under the names of a CSV command file's columns. */
+export function printVariables(label: string, printer = '', quantity = '1'): Record<string, string> {
+  return { '@Label': label, '@Printer': printer, '@Quantity': quantity };
+}
+
+async function printCommands({ input }: Job, { labels, limits }: Workspace): Promise<CommandList> {
+  const {
+    '@Label': label = '',
+    '@Printer': printer,
+    '@Quantity': quantity,
+    ...values
+  } = input.variables ?? {};
+  const opening: Command[] = [
+    { kind: 'label', name: label, line: 0 },
+    { kind: 'printer', name: printer || undefined, line: 0 },
+    ...Object.entries(values).map(([name, value]): Command => ({ kind: 'set', name, value, line: 0 })),
+  ];
+  if (input.name === undefined)
+    return { commands: () => [...opening, printOf(0, [quantity])], where: () => undefined };
+  const given = Object.keys(values).map(fold);
+  const expect = labels.open(label).required.filter((name) => !given.includes(fold(name)));
+  const rows = await readCsv(input.data, { name: input.name, limits }, { quantity, expect });
+  return {
+    *commands() {
+      yield* opening;
+      yield* rows.commands();
+    },
+    where: (line) => (line ? rows.where(line) : undefined),
+  };
+}
+
+/** `destination` takes the labels in place of any printer. */
+export async function runDirect(
+  service: Parts,
+  kind: DirectKind,
+  job: Job,
+  destination?: Destination,
+): Promise<void> {
+  const { workspace } = service;
+  const internal = internalVariables(job, workspace);
+  const given = Variables.of(kind === 'exec' ? job.input.variables : {}, workspace.limits.valueBytes);
+  const scene = {
+    job,
+    workspace,
+    service,
+    internal,
+    output: job.output,
+    data: withoutIdentityClaims(given.get, internal),
+    warn: (message) => void job.warn(message),
+  } satisfies Scene;
+  if (kind === 'exec') await runCommandFile(scene, job.input.data);
+  else await runCommands(await printCommands(job, workspace), scene, { destination });
+}
+
+const laneOf = (kind: DirectKind): string => `command line ${kind}`;
+
+/** Lets such jobs run, retries of them included. */
+export function acceptDirectJobs(service: Parts): void {
+  for (const kind of DIRECT_KINDS)
+    service.journal.attach(laneOf(kind), { concurrency: 1, run: (job) => runDirect(service, kind, job) });
+}
+
+/** Gives the job's id once its input is on disk. */
+export async function submitDirect({ journal }: Parts, kind: DirectKind, input: Input): Promise<string> {
+  return (await journal.accept({ lane: laneOf(kind), trigger: `labelwire ${kind}` }, input)).id;
+}

@@ -1,0 +1,146 @@
+// `labelwire print --out`: the labels go to a file, past the journal and the spool.
+import { appendFileSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import { basename, dirname, join, parse } from 'node:path';
+import { LabelwireError, messageOf, toLabelwireError } from '../base/errors.js';
+import { runDirect } from '../commands/direct.js';
+import type { Input } from '../jobs/input.js';
+import { Job, newJobId } from '../jobs/job.js';
+import type { Chunk, Ledger } from '../jobs/ledger.js';
+import type { Counters } from '../labels/model.js';
+import type { Target } from '../render/task.js';
+import type { Service } from '../service/service.js';
+import { inWorkspace, offline, type ServerClient } from './client.js';
+import { say, workspaceFolder, type CommonOptions } from './command-kit.js';
+import { preparation } from './direct-job.js';
+import { ProgressBar } from './progress-bar.js';
+
+interface OutFile {
+  path: string;
+  target: Target;
+}
+
+/** Writes chunks in their order to a hidden folder, so that a job that fails leaves no file. */
+class Drafts {
+  private folder?: string;
+  private readonly early = new Map<number, Chunk>();
+  private position = 0;
+  private files = 0;
+
+  constructor(private readonly out: OutFile) {}
+
+  add(chunk: Chunk): void {
+    this.early.set(chunk.position, chunk);
+    for (let next; (next = this.early.get(this.position)); this.early.delete(this.position++)) {
+      const { bytes, ends } = next.rendered;
+      // Printer code can be joined, and pictures and documents cannot.
+      if (!['png', 'pdf'].includes(this.out.target.language)) this.write((this.files = 1), bytes);
+      else
+        for (const [i, end] of ends.entries())
+          this.writeUnit(bytes.subarray(ends[i - 1] ?? 0, end), next.rendered.counts[i]!);
+    }
+  }
+
+  /** Gives the files their names: the one that was asked for, or for several, that name with numbers. */
+  keep(): string[] {
+    const { dir, name, ext } = parse(this.out.path);
+    return Array.from({ length: this.files }, (_, i) => {
+      const number = String(i + 1).padStart(String(this.files).length, '0');
+      const path = this.files === 1 ? this.out.path : join(dir, `${name}-${number}${ext}`);
+      renameSync(join(this.folder!, String(i + 1)), path);
+      return path;
+    });
+  }
+
+  drop(): void {
+    if (this.folder) rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private writeUnit(bytes: Uint8Array, labels: number): void {
+    const files = this.out.target.language === 'png' ? labels : 1;
+    for (let copy = 0; copy < files; copy++) this.write(++this.files, bytes);
+  }
+
+  private write(number: number, bytes: Uint8Array): void {
+    const { path } = this.out;
+    try {
+      if (!this.folder) mkdirSync(dirname(path), { recursive: true });
+      this.folder ??= mkdtempSync(join(dirname(path), `.${basename(path)}.`));
+      appendFileSync(join(this.folder, String(number)), bytes);
+    } catch (error) {
+      throw new LabelwireError('file-unwritable', `${path} cannot be written: ${messageOf(error)}.`);
+    }
+  }
+}
+
+function countersOf(server: ServerClient): Counters {
+  const take = (counter: string, count: number): Promise<string[]> =>
+    server.call('POST', '/direct/numbers', { counter, count });
+  return {
+    take,
+    series: (name, count) => take(name, count).then((numbers) => (position) => numbers[position]!),
+    takeFor: () => Promise.reject(new Error('Labels draw no numbers by key.')),
+  };
+}
+
+async function write(
+  service: Service,
+  counters: Counters,
+  input: Input,
+  out: OutFile,
+  json?: boolean,
+): Promise<void> {
+  const drafts = new Drafts(out);
+  const nothing = async (): Promise<undefined> => undefined;
+  const hold = async (chunk: Chunk): Promise<void> => drafts.add(chunk);
+  const ledger: Ledger = {
+    record() {},
+    hold,
+    holdEntry: nothing,
+    markActed: nothing,
+    release: nothing,
+    fail: nothing,
+  };
+  const press = { workspace: service.workspace, engine: service.engine, counters };
+  const job = new Job({ id: newJobId(), trigger: 'labelwire print', input, press, ledger });
+  try {
+    void runDirect(service, 'print', job, {
+      name: out.path,
+      target: out.target,
+      file: { path: out.path, append: false },
+    }).then(
+      () => job.finish(),
+      (error: unknown) => job.fail(toLabelwireError(error)),
+    );
+    await new ProgressBar().during(job.ended, () => preparation(job));
+    await job.output.settle();
+    for (const warning of job.warnings) process.stderr.write(`Warning: ${warning}\n`);
+    const [files, labels] = [drafts.keep(), job.output.count];
+    const names = files.length > 1 ? `${files[0]} to ${files.at(-1)}` : (files[0] ?? 'no file');
+    await say(
+      json ? JSON.stringify({ labels, files }) : `${labels} label${labels === 1 ? '' : 's'} in ${names}.`,
+    );
+  } finally {
+    drafts.drop();
+  }
+}
+
+/** Only a label with a stored counter needs the workspace's owner, as its numbers must never repeat. */
+export async function printToFile(
+  label: string,
+  input: Input,
+  out: OutFile,
+  options: CommonOptions,
+): Promise<void> {
+  const folder = workspaceFolder(options.workspace);
+  await offline(folder, async (service) => {
+    const using = (counters: Counters): Promise<void> => write(service, counters, input, out, options.json);
+    const isCounted = Object.values(service.workspace.labels.open(label).variables).some(
+      ({ counter }) => counter,
+    );
+    if (!isCounted) return using(service.counters);
+    return inWorkspace(folder, {
+      throughServer: (server) => using(countersOf(server)),
+      asOwner: (owner) => using(owner.counters),
+    });
+  });
+}

@@ -1,0 +1,8 @@
+import { acceptDirectJobs } from '../../commands/direct.js';
+import { handleEntries } from '../../commands/entries.js';
+import type { Feature } from '../service.js';
+
+export default ((service) => {
+  handleEntries(service.delivery, service.workspace);
+  acceptDirectJobs(service);
+}) satisfies Feature;

@@ -147,13 +147,20 @@ export function isEmpty(raw: unknown): boolean {
   return raw === undefined || raw === null || raw === '';
 }
 
+/** Node-RED leaves `${NAME}` as it is where NAME is not set. Reading that as unset could choose another printer. */
+function givenOrDefault(field: FieldDescription, given: unknown): unknown {
+  const unset = typeof given === 'string' ? /^\$\{(\w+)\}$/.exec(given)?.[1] : undefined;
+  if (unset && isEmpty(field.default)) throw invalid(`${unset} is not set in the environment.`);
+  return unset || isEmpty(given) ? field.default : given;
+}
+
 /** Reads a node's settings. One that is left out, or empty, takes its default. */
 export function parseSettings<S extends Fields>(fields: S, config: Record<string, unknown>): Settings<S> {
   const settings: Record<string, unknown> = {};
   const entries = Object.entries(fields);
   for (const [name, field] of entries) {
-    const raw = isEmpty(config[name]) ? field.default : config[name];
     try {
+      const raw = givenOrDefault(field, config[name]);
       settings[name] = raw === undefined ? undefined : field.parse(raw);
     } catch (error) {
       if (!(error instanceof LabelwireError)) throw error;

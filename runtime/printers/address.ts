@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url';
+import { z } from 'zod';
 
 /** Each has a file of its name in `transports/`. */
 const EXAMPLES = {
@@ -38,6 +39,25 @@ export function withoutPassword(url: string): string {
   return url.replace(/^([a-z]+:\/\/[^/:@]*):[^/]*@/i, '$1@');
 }
 
+const serialOptions = z.strictObject({
+  baud: z.coerce.number().int().positive().default(9600),
+  bits: z.coerce
+    .number()
+    .pipe(z.literal([7, 8]))
+    .default(8),
+  parity: z.enum(['none', 'even', 'odd']).default('none'),
+  stop: z.coerce
+    .number()
+    .pipe(z.literal([1, 2]))
+    .default(1),
+  flow: z.enum(['none', 'soft', 'hard']).default('none'),
+});
+
+export function serialOptionsOf(url: string): z.ZodSafeParseResult<z.output<typeof serialOptions>> {
+  const { baudRate, ...given } = Object.fromEntries(localAddress(url).options);
+  return serialOptions.safeParse({ baud: baudRate, ...given });
+}
+
 function isComplete(url: string, scheme: Scheme): boolean {
   try {
     if (NETWORK_SCHEMES.includes(scheme)) return new URL(url).hostname !== '';
@@ -51,5 +71,7 @@ export function addressProblem(url: string): string | undefined {
   const scheme = schemeOf(url);
   if (!SCHEMES.includes(scheme))
     return `Begin with one of ${SCHEMES.map((known) => `${known}:`).join(' ')}, as in ${EXAMPLES.tcp}`;
-  return isComplete(url, scheme) ? undefined : `Write it like ${EXAMPLES[scheme]}`;
+  if (!isComplete(url, scheme)) return `Write it like ${EXAMPLES[scheme]}`;
+  const issue = scheme === 'serial' && serialOptionsOf(url).error?.issues[0];
+  return issue ? `${[...issue.path, issue.message].join(': ')}. Write it like ${EXAMPLES.serial}` : undefined;
 }

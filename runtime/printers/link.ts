@@ -26,6 +26,8 @@ export interface Reading {
   reasons: string[];
   /** Whether it has anything left to print. */
   busy: boolean;
+  /** It would not take more now. */
+  full?: boolean;
   /** The units that it has not begun, where it tells. */
   waiting?: number;
   /** How many labels it has printed in its life, where it tells. */
@@ -42,8 +44,6 @@ export interface Link {
   readonly most?: number;
   /** What it has taken is safe with it, also when the connection is lost. */
   readonly spools?: boolean;
-  /** A long write is no sign of trouble. */
-  readonly patient?: boolean;
   /** It has asked for status without waiting, and an answer may still come. */
   readonly listening?: boolean;
   /**
@@ -51,6 +51,8 @@ export interface Link {
    * Any error but the two below leaves their fate unknown.
    */
   write(parcels: Parcel[]): Promise<'written' | 'taken' | 'printed'>;
+  /** How many milliseconds that many bytes may well take, where the line or the printer is slow by nature. */
+  timeFor?(bytes: number): number;
   /** Present where the printer reports. Undefined is silence; it rejects when the connection is lost. */
   look?(): Promise<Reading | undefined>;
   /** Makes the printer forget a format that was cut off. */
@@ -61,6 +63,9 @@ export interface Link {
 
 /** The printer certainly got none of it. The labels are tried again. */
 export class NotTaken extends Error {}
+
+/** Not taken, and no fault: the printer is at another job. */
+export class Busy extends NotTaken {}
 
 /** The printer will never take it. The labels fail. */
 export class Refused extends LabelwireError {

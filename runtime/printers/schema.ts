@@ -54,6 +54,11 @@ export const printerSchema = z.strictObject({
     .boolean()
     .default(false)
     .describe('For a device that never closes the connection: labels count as sent once written.'),
+  certificate: z
+    .string()
+    .regex(/^(any|trusted|([0-9a-f]{2}:?){32})$/i, 'Use any, trusted, or a SHA-256 fingerprint')
+    .optional()
+    .describe('For ipps: any (default), trusted (by this machine), or the SHA-256 fingerprint to insist on.'),
   media: mediaSchema.optional().describe('The stock that is loaded. A label of another size is refused.'),
   mode: z.enum(['tear', 'peel', 'cut']).optional(),
   rotate: z.literal([0, 90, 180, 270]).optional().describe('A turn of the whole label, clockwise.'),

@@ -3,7 +3,7 @@ import { deferred, within } from '../base/async.js';
 import { messageOf, systemCode } from '../base/errors.js';
 import { HungUp, Wire } from './wire.js';
 
-const CONNECT_MILLISECONDS = 5000;
+export const CONNECT_MILLISECONDS = 5000;
 const CLOSE_MILLISECONDS = 1000;
 const KEEP_ALIVE_MILLISECONDS = 10_000;
 const NOTHING = Buffer.alloc(0);

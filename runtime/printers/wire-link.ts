@@ -27,6 +27,12 @@ const QUIET_MILLISECONDS = 300;
 const START_MILLISECONDS = 200;
 const ASK_AGAIN_MILLISECONDS = 30_000;
 
+/** So that a clean stop need not wait long. */
+const MOST_ON_SLOW_LINE = 10;
+
+const timeOn = ({ bytesPerSecond = Infinity }: Wire, bytes: number): number =>
+  (bytes / bytesPerSecond) * 1000;
+
 const bytesOf = (command: string): Buffer => Buffer.from(command, 'latin1');
 
 function send(wire: Wire, bytes: Uint8Array): void {
@@ -49,7 +55,6 @@ class ReportingLink implements Link {
     private readonly dialect: Dialect,
     private readonly memory: Memory,
     private readonly mayCount: boolean,
-    readonly patient: boolean,
   ) {}
 
   get usable(): boolean {
@@ -60,7 +65,7 @@ class ReportingLink implements Link {
     if (this.wire.failure) throw new NotTaken(this.wire.failure.message);
     const writing = this.wire.write(joinBytes(parcels)).catch(ignore);
     // On a slow line the time for an answer starts when the labels have gone.
-    if (this.patient) await writing;
+    if (this.wire.bytesPerSecond) await writing;
     this.wroteAt = performance.now();
     return 'written';
   }
@@ -77,6 +82,10 @@ class ReportingLink implements Link {
     if (!reading) return undefined;
     if (reading.waiting === undefined && askedAt - this.wroteAt < START_MILLISECONDS) reading.busy = true;
     return { ...reading, counter: await this.readCounter() };
+  }
+
+  timeFor(bytes: number): number {
+    return timeOn(this.wire, bytes);
   }
 
   clear(): void {
@@ -110,7 +119,6 @@ class ReportingLink implements Link {
 function silentLink(
   wire: Wire,
   { printer, memory }: LinkContext,
-  slow: boolean,
   question?: Dialect,
   justAsked = false,
 ): Link {
@@ -118,8 +126,8 @@ function silentLink(
     get usable() {
       return !wire.failure;
     },
-    most: isDocument(printer.target.language) ? 1 : undefined,
-    patient: slow,
+    most: isDocument(printer.target.language) ? 1 : wire.bytesPerSecond && MOST_ON_SLOW_LINE,
+    timeFor: (bytes) => timeOn(wire, bytes),
     listening: question !== undefined && justAsked,
     async write(parcels) {
       if (wire.failure) throw new NotTaken(wire.failure.message);
@@ -134,11 +142,11 @@ function silentLink(
   };
 }
 
-/** A link on which labels and status share one stream. `slow` is for a line that takes long over a label. */
-export async function linkOver(wire: Wire, context: LinkContext, { slow = false } = {}): Promise<Link> {
+/** A link on which labels and status share one stream. */
+export async function linkOver(wire: Wire, context: LinkContext): Promise<Link> {
   const { printer, memory } = context;
   const dialect = printer.status === 'off' ? undefined : DIALECTS[printer.target.language];
-  if (!dialect) return silentLink(wire, context, slow);
+  if (!dialect) return silentLink(wire, context);
   if (printer.status === 'auto' && memory.answers === undefined) {
     try {
       memory.answers = (await ask(wire, dialect, FIRST_ANSWER_MILLISECONDS)) !== undefined;
@@ -151,11 +159,11 @@ export async function linkOver(wire: Wire, context: LinkContext, { slow = false 
     memory.askedAt = Date.now();
   }
   if (printer.status === 'on' || memory.answers)
-    return new ReportingLink(wire, dialect, memory, printer.counter, slow);
+    return new ReportingLink(wire, dialect, memory, printer.counter);
   const askAgain = Date.now() - (memory.askedAt ?? 0) >= ASK_AGAIN_MILLISECONDS;
   if (askAgain) {
     memory.askedAt = Date.now();
     send(wire, bytesOf(dialect.query));
   }
-  return silentLink(wire, context, slow, dialect, askAgain);
+  return silentLink(wire, context, dialect, askAgain);
 }

@@ -15,6 +15,9 @@ export abstract class Wire {
   received = '';
   /** Why nothing more can be written. */
   failure?: Error;
+  /** For a line that takes long over a label. */
+  readonly bytesPerSecond?: number;
+  private failed?: Deferred<Error>;
   private news?: Deferred<void>;
 
   /** Resolves once the bytes have left this process. */
@@ -44,6 +47,14 @@ export abstract class Wire {
     }
   }
 
+  /** For work that might never end once the wire has failed. */
+  protected async unlessFailed(work: () => Promise<void>): Promise<void> {
+    if (this.failure) throw this.failure;
+    this.failed ??= deferred();
+    const failure = await Promise.race([work(), this.failed.promise]);
+    if (failure) throw failure;
+  }
+
   protected receive(bytes: Buffer): void {
     this.received = (this.received + bytes.toString('latin1')).slice(-MOST_KEPT);
     this.announce();
@@ -51,6 +62,7 @@ export abstract class Wire {
 
   protected fail(failure: Error): void {
     this.failure ??= failure;
+    this.failed?.resolve(this.failure);
     this.announce();
   }
 

@@ -1,7 +1,13 @@
 import { z } from 'zod';
 
+const days = z.number().positive();
+
 export const retentionSchema = z
   .strictObject({
-    days: z.number().positive().default(30).describe('How long a finished job, and an event, is kept.'),
+    days: days.default(30).describe('How long a finished job, and an event, is kept.'),
+    triggers: z
+      .record(z.string(), days)
+      .default({})
+      .describe('Days for the jobs of single triggers, by name, in place of that.'),
   })
   .prefault({});

@@ -31,6 +31,9 @@ export function announce({ events }: Parts, { jobs, queues }: Effects): void {
   if (queues.length > 0) events.emit('released', queues);
 }
 
+/** The longest time that a timer takes. */
+export const NEVER = 2 ** 31 - 1;
+
 /** Ends early, and without an error, when the signal aborts. */
 export function sleep(milliseconds: number, signal: AbortSignal): Promise<void> {
   return setTimeout(milliseconds, undefined, { signal }).catch(ignore);

@@ -1,11 +1,11 @@
 // The two ways of sending on one connection: to a printer that reports, and to one that does not.
 import { ignore } from '../../base/async.js';
 import { messageOf } from '../../base/errors.js';
-import { NotTaken, Refused, type Link, type Parcel } from '../../printers/link.js';
+import { Busy, NotTaken, Refused, type Link, type Parcel } from '../../printers/link.js';
 import { changesTo, type Desk } from './desk.js';
 import { reportReading } from './doubt.js';
 import type { Flight } from './flight.js';
-import { sleep } from './parts.js';
+import { NEVER, sleep } from './parts.js';
 
 const WINDOW_WITH_STATUS = 10;
 const WINDOW_WITHOUT_STATUS = 100;
@@ -29,7 +29,7 @@ export class WriteFailed extends Error {
   }
 }
 
-/** Undefined where the printer refused the labels. */
+/** Undefined where the printer refused the labels, or is busy. */
 async function write(
   desk: Desk,
   link: Link,
@@ -37,10 +37,13 @@ async function write(
 ): Promise<'written' | 'taken' | 'printed' | undefined> {
   const startedAt = Date.now();
   const seconds = Math.min(STALL_SECONDS.most, Math.max(STALL_SECONDS.least, desk.printer.failoverAfter));
-  const stall = setTimeout(() => {
-    desk.report({ state: 'stopped', reasons: ['other'], detail: STALLED }, startedAt).catch(ignore);
-  }, seconds * 1000);
-  if (link.patient) clearTimeout(stall);
+  const bytes = parcels.reduce((sum, parcel) => sum + parcel.bytes.length, 0);
+  const stall = setTimeout(
+    () => {
+      desk.report({ state: 'stopped', reasons: ['other'], detail: STALLED }, startedAt).catch(ignore);
+    },
+    Math.min(NEVER, seconds * 1000 + (link.timeFor?.(bytes) ?? 0)),
+  );
   try {
     // The claim may have been lost while the record was on its way.
     if (desk.cut.aborted) throw new NotTaken('Labelwire is stopping');
@@ -49,6 +52,7 @@ async function write(
     if (error instanceof Refused) return void (await desk.fail(changesTo('failed', parcels), error));
     if (error instanceof NotTaken) await desk.record(changesTo('queued', parcels));
     else await desk.giveUp(parcels, messageOf(error));
+    if (error instanceof Busy) return void (await sleep(LOOK_MILLISECONDS.last, desk.ending));
     throw new WriteFailed(error, !(error instanceof NotTaken));
   } finally {
     clearTimeout(stall);
@@ -84,7 +88,7 @@ export async function sendReported(desk: Desk, link: Link, flight: Flight): Prom
     const running = reading?.reasons.length === 0;
     const window = desk.printer.window ?? WINDOW_WITH_STATUS;
     const room = window - Math.max(flight.units.length, reading?.waiting ?? 0);
-    if (running && room >= window / 2 && !flight.isTesting) {
+    if (running && !reading.full && room >= window / 2 && !flight.isTesting) {
       const parcels = await desk.take(Math.min(room, link.most ?? room), flight.note);
       if (parcels.length > 0) {
         const known = await write(desk, link, parcels);

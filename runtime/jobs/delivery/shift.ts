@@ -5,14 +5,13 @@ import type { Printer } from '../../printers/registry.js';
 import { changesTo, type Desk } from './desk.js';
 import { Doubt } from './doubt.js';
 import { Flight } from './flight.js';
-import { sleep } from './parts.js';
+import { NEVER, sleep } from './parts.js';
 import { sendReported, sendUnreported, WriteFailed } from './sending.js';
 
 const FIRST_RETRY_MILLISECONDS = 100;
 const LAST_RETRY_MILLISECONDS = 1000;
 /** Each try at a printer that keeps dropping labels costs one, so those grow rarer. */
 const LAST_COSTLY_RETRY_MILLISECONDS = 30_000;
-const NEVER = 2 ** 31 - 1;
 
 /** A change to any of these ends the shift, and what was learnt of the printer is void. */
 export function connectionOf({ url, target, status, trustWrite }: Printer): string {

@@ -9,7 +9,7 @@ export function pictureFolder(workspace: string, printer: string): string {
 
 const virtual: Transport = async ({ printer, folder, savePictures }) => ({
   usable: true,
-  patient: true,
+  timeFor: () => Infinity,
   async write(parcels) {
     // A label always has the same file, so trying again doubles nothing.
     await savePictures(parcels, pictureFolder(folder, printer.name)).catch((error: unknown) => {

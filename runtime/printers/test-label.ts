@@ -1,0 +1,47 @@
+import { wallClock } from '../base/clock.js';
+import { hashOf } from '../base/files.js';
+import type { RenderTask } from '../render/task.js';
+import type { Printer } from './registry.js';
+
+/** Fits on nearly any stock, where printers.json does not say which is loaded. */
+const USUAL_SIZE = { width: 50, height: 25 };
+const LEAST_FOR_BARCODE = { width: 40, height: 20 };
+const MARGIN = 1.5;
+
+/** A frame that shows the alignment, the printer's name and settings, and a barcode to try a scanner on. */
+export function testLabel({ name, target }: Printer, fontFolder: string): RenderTask {
+  const loaded = { ...USUAL_SIZE, ...target.media };
+  const turned = target.rotate === 90 || target.rotate === 270;
+  const [width, height] = turned ? [loaded.height, loaded.width] : [loaded.width, loaded.height];
+  const inner = { x: 2 * MARGIN, width: width - 4 * MARGIN };
+  const line = Math.min(12, (height - 4 * MARGIN) / 4);
+  const text = (row: number, value: string, bold: boolean): object => {
+    const place = { ...inner, y: 2 * MARGIN + row * line, height: line };
+    return { type: 'text', ...place, size: line * (bold ? 2.2 : 1.5), fit: 'clip', bold, value };
+  };
+  const frame = { x: MARGIN, y: MARGIN, width: width - 2 * MARGIN, height: height - 2 * MARGIN };
+  const elements = [
+    { type: 'box', ...frame, thickness: 0.3 },
+    text(0, '[Printer]', true),
+    text(1, '[Details]', false),
+  ];
+  if (width >= LEAST_FOR_BARCODE.width && height >= LEAST_FOR_BARCODE.height) {
+    const place = { x: 3.5 * MARGIN, y: 2 * MARGIN + 2 * line, height: line };
+    elements.push({ type: 'barcode', symbology: 'code128', ...place, module: 0.25, value: 'TEST' });
+  }
+  const variables = { Printer: {}, Details: {} };
+  const source = JSON.stringify({ format: 1, unit: 'mm', width, height, variables, elements });
+  const time = wallClock().toISOString().slice(0, 16).replace('T', ' ');
+  return {
+    label: { name: 'test label', kind: 'label', source, hash: hashOf(source) },
+    target,
+    settings: {},
+    names: Object.keys(variables),
+    rows: [[name, `${target.language.toUpperCase()}, ${target.dpi} dpi, ${time}`]],
+    copies: [1],
+    assets: [],
+    before: 0,
+    last: true,
+    fontFolder,
+  };
+}

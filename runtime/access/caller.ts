@@ -26,7 +26,7 @@ export function hasRole(caller: Caller, role: Role): boolean {
   return RANKS[caller.role] >= RANKS[role];
 }
 
-export function mayUse({ printers }: Caller, printer: string): boolean {
+export function mayUse({ printers }: Pick<Caller, 'printers'>, printer: string): boolean {
   return !printers || printers.some((name) => fold(name) === fold(printer));
 }
 

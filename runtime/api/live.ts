@@ -1,11 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mayUse } from '../access/caller.js';
 import { ignore } from '../base/async.js';
 import type { LogEvent } from '../jobs/log-event.js';
 import type { JobSummary } from '../jobs/summary.js';
-import { routerOf } from './mount.js';
 import type { Call } from './route.js';
-import { hiddenFrom, visibleJobs } from './rules.js';
+import { concerning, hiddenFrom } from './rules.js';
 
 const TICK_MILLISECONDS = 250;
 const TICKS_BETWEEN_LOOKS = 4;
@@ -15,7 +13,7 @@ const MOST_IN_A_TICK = 100;
 const MOST_UNSENT_BYTES = 4 * 1024 * 1024;
 
 /** Sends changes four times a second at most, so that a large batch costs a page little. */
-export function streamChanges({ service, caller, response }: Call<unknown, unknown>): void {
+export function streamChanges({ service, caller, response, ask }: Call<unknown, unknown>): void {
   const jobs = new Map<string, JobSummary>();
   const log: LogEvent[] = [];
   const lastSent = new Map<string, string>();
@@ -32,19 +30,16 @@ export function streamChanges({ service, caller, response }: Call<unknown, unkno
     const [changed, events] = [[...jobs.values()], log.splice(0)];
     jobs.clear();
     if (changed.length + events.length === 0) return false;
-    const ids = [...changed.map(({ id }) => id), ...events.flatMap(({ job }) => job ?? [])];
-    const visible = await visibleJobs(service, caller, ids);
-    const ownJobs = changed.filter(({ id }) => visible.has(id));
-    const ownEvents = events.filter(
-      ({ job, printer }) => (!job || visible.has(job)) && (!printer || mayUse(caller, printer)),
-    );
+    const about = changed.map((summary) => ({ job: summary.id, summary }));
+    const ownJobs = (await concerning(service, caller, about)).map(({ summary }) => summary);
+    const ownEvents = await concerning(service, caller, events);
     if (ownJobs.length) send('jobs', ownJobs);
     if (ownEvents.length) send('log', ownEvents);
     return true;
   }
 
   async function sendListIfChanged(name: string): Promise<void> {
-    const { items } = await routerOf(service).ask<{ items: unknown[] }>(caller, 'GET', `/${name}?limit=1000`);
+    const { items } = await ask<{ items: unknown[] }>('GET', `/${name}?limit=1000`);
     const text = JSON.stringify(items);
     if (lastSent.get(name) !== text) send(name, items);
     lastSent.set(name, text);
@@ -56,9 +51,8 @@ export function streamChanges({ service, caller, response }: Call<unknown, unkno
       if (hadNews || tick % TICKS_BETWEEN_LOOKS === 0) {
         await Promise.allSettled(['printers', 'triggers', 'engines'].map(sendListIfChanged));
       }
-      // Other servers' jobs and events are in the store only. An empty list says to look there.
-      if (service.ownership.shared && tick % (2 * TICKS_BETWEEN_LOOKS) === 0)
-        for (const name of ['jobs', 'log']) send(name, []);
+      // Other servers' events are in the store only. An empty list says to look there.
+      if (service.ownership.shared && tick % (2 * TICKS_BETWEEN_LOOKS) === 0) send('log', []);
       if (tick % TICKS_BETWEEN_PULSES === 0) response.write(':\n\n');
       await sleep(TICK_MILLISECONDS, undefined, { ref: false });
     }

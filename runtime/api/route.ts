@@ -11,6 +11,10 @@ export interface Call<Query, Body> {
   query: Query;
   body: Body;
   caller: Caller;
+  /** Calls another route as the same caller. `path` is below /labelwire/api. */
+  ask<Result>(method: string, path: string): Promise<Result>;
+  /** All the routes. */
+  routes: readonly Route[];
   /** The caller's name, where the workspace has users. */
   user?: string;
   request: IncomingMessage;

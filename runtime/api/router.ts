@@ -90,7 +90,9 @@ export class Router {
     const given = Object.fromEntries([...url.searchParams].filter(([, value]) => value !== ''));
     const query = route.query && checkShape(given, route.query, 'The query', 'request-invalid');
     const body = route.body && checkShape(await read(route), route.body, 'The body', 'body-invalid');
-    const call = { ...asking, service, params: match(route, segments)!, query, body, user: caller.name };
+    const ask = <Result>(method: string, path: string): Promise<Result> => this.ask(caller, method, path);
+    const params = match(route, segments)!;
+    const call = { ...asking, service, params, query, body, user: caller.name, ask, routes: this.routes };
     await checkCall(route, call);
     const result = await route.handle(call);
     audit(route, call, result);

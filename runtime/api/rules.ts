@@ -37,11 +37,22 @@ export function printersFor(service: Service, caller: Caller, asked?: string): s
   return names?.map((name) => printerName(service, name)).filter((name) => mayUse(caller, name));
 }
 
-/** Those of the jobs that have a label on one of the caller's printers. */
-export async function visibleJobs(service: Service, caller: Caller, ids: string[]): Promise<Set<string>> {
-  if (!caller.printers) return new Set(ids);
-  const uses = await service.store.part(valueIndex).printersOf(ids);
-  return new Set(uses.filter(({ printer }) => mayUse(caller, printer)).map(({ job }) => job));
+function isFor(caller: Caller): (labels: { printer: string; home: string }) => boolean {
+  return ({ printer, home }) => mayUse(caller, printer) || mayUse(caller, home);
+}
+
+/** Those events or alerts that are about no other printer, nor about a job with no label on the caller's. */
+export async function concerning<Item extends { job?: string; printer?: string }>(
+  service: Service,
+  caller: Caller,
+  items: Item[],
+): Promise<Item[]> {
+  if (!caller.printers) return items;
+  const uses = await service.store.part(valueIndex).printersOf(items.flatMap(({ job }) => job ?? []));
+  const ownJobs = new Set(uses.filter(isFor(caller)).map(({ job }) => job));
+  return items.filter(
+    ({ job, printer }) => (!job || ownJobs.has(job)) && (!printer || mayUse(caller, printer)),
+  );
 }
 
 function subjectOf(
@@ -59,8 +70,8 @@ async function checkPrinters(route: Route, call: AnyCall): Promise<void> {
   const body = (call.body ?? {}) as { printer?: unknown; to?: unknown };
   const named = [printer, body.printer, printer && body.to].filter((name) => typeof name === 'string');
   if (job) {
-    const used = (await service.store.part(valueIndex).printersOf([job])).map((use) => use.printer);
-    const isOwn = (name: string): boolean => mayUse(caller, name);
+    const used = await service.store.part(valueIndex).printersOf([job]);
+    const isOwn = isFor(caller);
     // The job itself tells only counts. Its labels, its input and any change to it concern all of its printers.
     const isSummary = route.path === '/jobs/:id' && route.method === 'GET';
     if (isSummary ? used.length > 0 && !used.some(isOwn) : used.length === 0 || !used.every(isOwn)) {

@@ -20,7 +20,7 @@ const NODE_RED_WARNING = 30;
 
 // What Node-RED says at each start about things that Labelwire has decided for the user.
 const NOISE =
-  /Welcome to Node-RED|system-generated key|^(Node-RED|Node\.js|Linux|Windows_NT|Darwin) |^(Loading palette|Context store|User directory|Projects disabled|Flows file|Starting flows)/;
+  /Welcome to Node-RED|system-generated key|Encrypted credentials not found|^(Node-RED|Node\.js|Linux|Windows_NT|Darwin) |^(Loading palette|Context store|User directory|Projects disabled|Flows file|Starting flows)/;
 
 const TEXT_LEVELS = { info: 'info', warning: 'warn', error: 'error' };
 
@@ -57,7 +57,7 @@ export function nodeRedLogging(log: Log): object {
   const pass = ({ level, msg, type, name, id }: NodeRedEntry): void => {
     const isData = typeof msg === 'object' && msg !== null && !('message' in msg);
     const text = isData ? JSON.stringify(msg) : messageOf(msg);
-    if (!type && NOISE.test(text)) return;
+    if (type === 'ui-base' ? level > NODE_RED_WARNING : !type && NOISE.test(text)) return;
     const message = type ? `[${type}:${name || id}] ${text}` : text;
     log[level <= NODE_RED_ERROR ? 'error' : level <= NODE_RED_WARNING ? 'warn' : 'info'](message);
   };

@@ -10,7 +10,7 @@ import { readFlowFile } from '../workspace/flow-file.js';
 import { Listener } from './listener.js';
 import { ServerLog } from './logging.js';
 import { commonSettings, headlessNodeRed, startFlows, type NodeRed } from './node-red.js';
-import { withoutDashboard } from './node-sets.js';
+import { withoutDashboard } from './without-dashboard.js';
 
 export interface ServeOptions {
   port: number;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { LabelwireError } from '../base/errors.js';
 import { foldersSchema } from '../base/folders.js';
 import { limitsSchema } from '../base/limits.js';
 import { countersSchema } from '../labels/counter-settings.js';
@@ -51,6 +52,96 @@ const tlsSchema = z
   .optional()
   .describe('Serves HTTPS in place of HTTP. Paths begin at the workspace.');
 
+export const ALERT_KINDS = [
+  'job-failed',
+  'warning',
+  'printer',
+  'trigger',
+  'queue',
+  'counter',
+  'database',
+  'job-finished',
+] as const;
+
+const address = (schemes: string): z.ZodString =>
+  z
+    .string()
+    .regex(
+      new RegExp(`^((${schemes.replace(' or ', '|')})://|\\$\\{)`),
+      `Use a URL with ${schemes}, or \${NAME} of the environment`,
+    );
+
+const channel = {
+  on: z
+    .array(z.enum(ALERT_KINDS))
+    .optional()
+    .describe('The kinds that go this way. Where absent, those of `alerts.on`.'),
+  printers: z.array(z.string()).optional().describe('Leaves out the alerts about other printers.'),
+};
+
+const mailSchema = z.strictObject({
+  url: address('smtp or smtps').describe(
+    'The mail server, such as `smtp://user:${SMTP_PASSWORD}@mail.example.com:587`.',
+  ),
+  from: z.string().min(1),
+  to: z.union([z.string().min(1), z.array(z.string().min(1)).min(1)]),
+  ...channel,
+});
+
+const webhookSchema = z.strictObject({
+  url: address('http or https').describe('It may hold `[Text]` and the other parts of an alert.'),
+  method: z.enum(['POST', 'PUT', 'GET']).default('POST'),
+  headers: z.record(z.string(), z.string()).default({}),
+  body: z
+    .record(z.string(), z.unknown())
+    .optional()
+    .describe('Fields whose texts may hold `[Text]`. Where absent, the alert.'),
+  form: z.boolean().default(false).describe('Sends the body as a form in place of JSON.'),
+  ...channel,
+});
+
+const alertsSchema = z
+  .strictObject({
+    on: z
+      .array(z.enum(ALERT_KINDS))
+      .default(ALERT_KINDS.filter((kind) => kind !== 'job-finished'))
+      .describe('The kinds of alert that are raised.'),
+    mail: z.array(mailSchema).default([]),
+    webhooks: z.array(webhookSchema).default([]),
+    link: address('http or https')
+      .optional()
+      .describe("The server's address, for links to the Print Manager."),
+    queueLabels: z.int().positive().default(100).describe('A queue of this many labels is watched.'),
+    queueSeconds: z
+      .number()
+      .positive()
+      .default(300)
+      .describe('A watched queue that has not shrunk in this time raises an alert.'),
+    burst: z
+      .int()
+      .positive()
+      .default(5)
+      .describe('The most failed jobs, or warnings, of one trigger that get an alert each.'),
+    burstSeconds: z
+      .number()
+      .positive()
+      .max(86_400)
+      .default(300)
+      .describe('After this time the others are summed up in one.'),
+  })
+  .prefault({});
+
+const plantsSchema = z
+  .record(
+    z.string().min(1),
+    z.strictObject({
+      url: address('http or https').describe('Such as `https://plant-b.example.com:1880`.'),
+      token: z.string().optional().describe('An API token of that server, or `${NAME}` of the environment.'),
+    }),
+  )
+  .default({})
+  .describe('Independent servers that the Print Manager lists and controls, by name.');
+
 /** labelwire.json. */
 export const settingsSchema = z.strictObject({
   $schema: z.string().optional(),
@@ -82,6 +173,8 @@ export const settingsSchema = z.strictObject({
     .describe('A PostgreSQL URL, for servers that share one journal. LABELWIRE_DATABASE wins over it.'),
   access: accessSchema,
   tls: tlsSchema,
+  alerts: alertsSchema,
+  plants: plantsSchema,
   sensitive: z
     .array(z.string().min(1))
     .default([])
@@ -96,3 +189,14 @@ export const settingsSchema = z.strictObject({
 });
 
 export type Settings = z.infer<typeof settingsSchema>;
+
+/** Fills each `${NAME}` from the environment, so that labelwire.json need hold no secret. */
+export function withEnvironment(text: string): string {
+  return text.replace(/\$\{(\w+)\}/g, (_, name: string, at: number) => {
+    const value = process.env[name];
+    if (value === undefined)
+      throw new LabelwireError('settings-invalid', `labelwire.json uses \${${name}}, which is not set.`);
+    const isPasswordInUrl = /:\/\/[^/]*$/.test(text.slice(0, at)) && /^[^/]*@/.test(text.slice(at));
+    return isPasswordInUrl ? encodeURIComponent(value) : value;
+  });
+}

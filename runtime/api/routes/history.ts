@@ -8,7 +8,7 @@ import { pagesOf, sendCsv, type Cell } from '../csv.js';
 import { cursorQuery, listQuery, periodQuery, textQuery } from '../filters.js';
 import { jobSchema } from '../job-schema.js';
 import { defineRoute, pageOf, pageQuery, type Call } from '../route.js';
-import { hiddenFrom, printersFor, seesSensitive, visibleJobs } from '../rules.js';
+import { concerning, hiddenFrom, printersFor, seesSensitive } from '../rules.js';
 
 const EXPORT_PAGE = 5000;
 
@@ -44,7 +44,8 @@ async function jobs(
 ): Promise<Page<JobSummary>> {
   const { service, caller, query } = call;
   const byId = query.q && !page.cursor ? await service.journal.summary(query.q) : undefined;
-  if (byId && (await visibleJobs(service, caller, [byId.id])).size) return { items: [byId], next: null };
+  if (byId && (await concerning(service, caller, [{ job: byId.id }])).length)
+    return { items: [byId], next: null };
   return service.store
     .part(valueIndex)
     .jobs({ ...searchOf(call, page), states: query.state, name: query.name });

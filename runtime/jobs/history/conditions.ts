@@ -24,10 +24,12 @@ export class Conditions {
     return this;
   }
 
-  /** `part` has `(?)` where the list goes. */
+  /** `part` has `(?)` wherever the list goes. */
   addList(part: string, values: string[] | undefined): this {
     if (!values) return this;
-    return this.add(part.replace('(?)', `(${values.map(() => '?').join(', ') || 'NULL'})`), ...values);
+    const list = `(${values.map(() => '?').join(', ') || 'NULL'})`;
+    const places = part.split('(?)');
+    return this.add(places.join(list), ...places.slice(1).flatMap(() => values));
   }
 
   /** Ignores the case of ASCII letters, and on PostgreSQL that of others too. */

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { fold } from '../../base/names.js';
+import { labelsOf } from '../delivery/spool/stored-chunk.js';
 import type { Database } from '../store/part.js';
-import type { ChunkPlan } from '../stored-ledger.js';
-import { LABEL_STATES, type LabelState } from '../summary.js';
+import { LABEL_STATES, storedLabelSchema, type LabelState, type StoredLabel } from '../summary.js';
 import { END, IN_SPAN, searchable, spansFor, type Place } from './blocks.js';
 import { Conditions, type Page } from './conditions.js';
 
@@ -24,11 +24,7 @@ export const foundLabelSchema = z.object({
   jobName: z.string().nullable(),
   trigger: z.string(),
   at: z.string().describe('When the label was queued.'),
-  index: z.int().describe('Its place in the job, from 1.'),
-  state: z.enum(LABEL_STATES),
-  label: z.string(),
-  printer: z.string(),
-  variables: z.record(z.string(), z.string()),
+  ...storedLabelSchema.shape,
 });
 
 export type FoundLabel = z.infer<typeof foundLabelSchema>;
@@ -42,101 +38,113 @@ interface ChunkRow {
   count: number;
   released_at: number;
   printer: string;
+  home: string;
   states: string;
   plan: string;
   content: string;
 }
 
 /** Chunks range from one label to thousands, so each read is sized by the one before. */
-const LABELS_AT_A_TIME = 20_000;
+const LABELS_AT_A_TIME = 4000;
 const MOST_CHUNKS_AT_A_TIME = 300;
 
-export const placeOf = (cursor: string | undefined): Place =>
-  cursor === undefined ? END : (cursor.split('.').map(Number) as Place);
-
-const earlier = (one: Place, other: Place): Place =>
-  (one[0] - other[0] || one[1] - other[1]) < 0 ? one : other;
-
-async function* chunksFor(
-  database: Database,
-  search: Search,
-  needle: string,
-  also: Narrowing,
-): AsyncGenerator<ChunkRow> {
-  const before = placeOf(search.cursor);
-  let size = 10;
-  for await (const { after, last } of spansFor(database, {
-    needle,
-    before,
-    from: search.from,
-    to: search.to,
-  })) {
-    for (let upTo: Place | undefined = earlier(last, [before[0], before[1] - 1]); upTo;) {
-      const top: Place = upTo;
-      const rows: ChunkRow[] = await database.read((sql) => {
-        const where = also(new Conditions(sql.dialect))
-          .add(IN_SPAN, ...after, ...top)
-          .add('lower(trigger_name) = lower(?)', search.trigger)
-          .add('released_at >= ?', search.from)
-          .add('released_at < ?', search.to)
-          .addList('printer IN (?)', search.printers);
-        // CROSS JOIN keeps SQLite to this order of tables.
-        return sql.all<ChunkRow>(
-          `SELECT job, name, trigger_name, turn, first, count, released_at, printer, states, plan, content
-           FROM chunks CROSS JOIN jobs CROSS JOIN chunk_values
-           WHERE jobs.id = job AND chunk = chunks.id AND ${where.text} ORDER BY turn DESC, first DESC LIMIT ?`,
-          ...[...where.parameters, size],
-        );
-      });
-      yield* rows;
-      const oldest = rows.at(-1);
-      upTo = oldest && rows.length === size ? [oldest.turn, oldest.first - 1] : undefined;
-      if (oldest) size = Math.min(MOST_CHUNKS_AT_A_TIME, Math.ceil(LABELS_AT_A_TIME / oldest.count));
-    }
-  }
-}
-
-function* matchesIn(chunk: ChunkRow, needle: string, hidden: string[]): Generator<FoundLabel> {
-  const whole = searchable(chunk.name ?? '').includes(needle);
-  if (!whole && !searchable(chunk.content).includes(JSON.stringify(needle).slice(1, -1))) return;
-  const { names, label } = JSON.parse(chunk.plan) as ChunkPlan;
-  const { rows, copies } = JSON.parse(chunk.content) as { rows: string[][]; copies: number[] };
-  const runs = JSON.parse(chunk.states) as [count: number, state: LabelState][];
-  const states = runs.flatMap(([count, state]) => Array<LabelState>(count).fill(state));
-  const open = names.map((name) => !hidden.includes(fold(name)));
-  const { job, name: jobName, trigger_name: trigger, printer } = chunk;
-  const at = new Date(chunk.released_at).toISOString();
-  let end = chunk.count;
-  for (let row = rows.length - 1; row >= 0; end -= copies[row--]!) {
-    const values = rows[row]!;
-    if (!whole && !values.some((value, i) => open[i] && searchable(value).includes(needle))) continue;
-    const variables = Object.fromEntries(names.map((name, i) => [name, values[i]!]));
-    for (let place = end; place > end - copies[row]!; place--) {
-      const [index, state] = [chunk.first + place, states[place - 1]!];
-      yield { job, jobName, trigger, at, index, state, label: label.name, printer, variables };
-    }
-  }
-}
-
 export type Narrowing = (conditions: Conditions) => Conditions;
+
+/** Labels that have failed over belong to both printers. */
+export const ON_PRINTERS = 'chunks.printer IN (?) OR chunks.home IN (?)';
+
+/** One search's way through the chunks, from the last released to the first. */
+class Walk {
+  /** Only labels before this place are wanted. It may be moved back on the way. */
+  before: Place;
+  private readonly needle: string;
+  private size = 2;
+
+  constructor(
+    private readonly database: Database,
+    private readonly search: Search,
+    private readonly also: Narrowing,
+  ) {
+    this.before = search.cursor === undefined ? END : ([...search.cursor.split('.'), 0].map(Number) as Place);
+    this.needle = searchable(search.q ?? '');
+  }
+
+  async *chunks(): AsyncGenerator<ChunkRow> {
+    const { needle, before, search } = this;
+    for await (const { after, last } of spansFor(this.database, {
+      needle,
+      before,
+      from: search.from,
+      to: search.to,
+    })) {
+      for (let top: Place | undefined = last; top;) {
+        const upTo = earlier(top, [this.before[0], this.before[1] - 1]);
+        const rows: ChunkRow[] = earlier(after, upTo) === after ? await this.read(after, upTo) : [];
+        yield* rows;
+        const oldest = rows.at(-1);
+        top = oldest && rows.length === this.size ? [oldest.turn, oldest.first - 1] : undefined;
+        if (oldest) this.size = Math.min(MOST_CHUNKS_AT_A_TIME, Math.ceil(LABELS_AT_A_TIME / oldest.count));
+      }
+    }
+  }
+
+  *matchesIn(chunk: ChunkRow): Generator<StoredLabel> {
+    const { needle, search } = this;
+    const { hidden = [], printers } = search;
+    const whole = searchable(chunk.name ?? '').includes(needle);
+    if (!whole && !searchable(chunk.content).includes(JSON.stringify(needle).slice(1, -1))) return;
+    const has = ([name, value]: [string, string]): boolean =>
+      searchable(value).includes(needle) && !hidden.includes(fold(name));
+    for (const label of labelsOf(chunk)) {
+      if (printers && !printers.includes(label.printer) && !printers.includes(chunk.home)) continue;
+      if (whole || Object.entries(label.variables).some(has)) yield label;
+    }
+  }
+
+  private read(after: Place, upTo: Place): Promise<ChunkRow[]> {
+    const { trigger, from, to, printers } = this.search;
+    return this.database.read((sql) => {
+      const where = this.also(new Conditions(sql.dialect))
+        .add(IN_SPAN, ...after, ...upTo)
+        .add('lower(trigger_name) = lower(?)', trigger)
+        .add('released_at >= ?', from)
+        .add('released_at < ?', to)
+        .addList(ON_PRINTERS, printers);
+      // CROSS JOIN keeps SQLite to this order of tables.
+      return sql.all<ChunkRow>(
+        `SELECT job, name, trigger_name, turn, first, count, released_at, printer, home, states, plan, content
+         FROM chunks CROSS JOIN jobs CROSS JOIN chunk_values
+         WHERE jobs.id = job AND chunk = chunks.id AND ${where.text} ORDER BY turn DESC, first DESC LIMIT ?`,
+        ...[...where.parameters, this.size],
+      );
+    });
+  }
+}
+
+function earlier(one: Place, other: Place): Place {
+  return (one[0] - other[0] || one[1] - other[1]) < 0 ? one : other;
+}
 
 /** Labels, the last released first. */
 export async function findLabels(
   database: Database,
   search: Search & { state?: LabelState },
 ): Promise<Page<FoundLabel>> {
-  const needle = searchable(search.q ?? '');
-  const [beforeTurn, beforeFirst] = placeOf(search.cursor);
+  const state = LABEL_STATES.find((one) => one === search.state);
+  const walk = new Walk(database, search, (conditions) =>
+    state ? conditions.add(`jobs.${state} > 0`) : conditions,
+  );
   const items: FoundLabel[] = [];
   let next = '';
-  const inState: Narrowing = (conditions) => conditions.addContains('states', search.state);
-  for await (const chunk of chunksFor(database, search, needle, inState)) {
-    for (const label of matchesIn(chunk, needle, search.hidden ?? [])) {
-      if (chunk.turn === beforeTurn && label.index > beforeFirst) continue;
-      if (search.state && label.state !== search.state) continue;
+  for await (const chunk of walk.chunks()) {
+    const { job, name: jobName, trigger_name: trigger, turn } = chunk;
+    const at = new Date(chunk.released_at).toISOString();
+    for (const label of [...walk.matchesIn(chunk)].reverse()) {
+      if ((turn === walk.before[0] && label.index > walk.before[1]) || (state && label.state !== state))
+        continue;
       if (items.length === search.limit) return { items, next };
-      items.push(label);
-      next = `${chunk.turn}.${label.index - 1}`;
+      items.push({ job, jobName, trigger, at, ...label });
+      next = `${turn}.${label.index - 1}`;
     }
   }
   return { items, next: null };
@@ -144,16 +152,14 @@ export async function findLabels(
 
 /** The ids of the jobs that have such a label. */
 export async function findJobs(database: Database, search: Search, also: Narrowing): Promise<Page<string>> {
-  const needle = searchable(search.q ?? '');
+  const walk = new Walk(database, search, also);
   const ids = new Set<string>();
-  let next = '';
-  for await (const chunk of chunksFor(database, search, needle, also)) {
-    if (!ids.has(chunk.job)) {
-      if (matchesIn(chunk, needle, search.hidden ?? []).next().done) continue;
-      if (ids.size === search.limit) return { items: [...ids], next };
-      ids.add(chunk.job);
-    }
-    next = `${chunk.turn}.0`;
+  for await (const chunk of walk.chunks()) {
+    if (!ids.has(chunk.job) && walk.matchesIn(chunk).next().done) continue;
+    if (!ids.has(chunk.job) && ids.size === search.limit)
+      return { items: [...ids], next: walk.before.join('.') };
+    ids.add(chunk.job);
+    walk.before = [chunk.turn, 0];
   }
   return { items: [...ids], next: null };
 }

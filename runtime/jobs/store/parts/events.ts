@@ -1,4 +1,5 @@
 import { Conditions, storable, type Page } from '../../history/conditions.js';
+import { ON_PRINTERS } from '../../history/find.js';
 import { newestFirst } from '../../history/newest-first.js';
 import { LEVELS, type LogEvent, type StoredEvent } from '../../log-event.js';
 import { definePart, type Sql } from '../part.js';
@@ -46,7 +47,7 @@ function eventOf({
 }
 
 function conditionsOf(filter: EventFilter, { dialect }: Sql): Conditions {
-  const ownJob = 'EXISTS (SELECT 1 FROM chunks WHERE chunks.job = events.job AND chunks.printer IN (?))';
+  const ownJob = `EXISTS (SELECT 1 FROM chunks WHERE chunks.job = events.job AND (${ON_PRINTERS}))`;
   return new Conditions(dialect)
     .addList('type IN (?)', filter.types)
     .addList('level IN (?)', filter.level && LEVELS.slice(LEVELS.indexOf(filter.level)))

@@ -1,6 +1,6 @@
 import { addBlock, pruneBlocks } from '../../history/blocks.js';
 import { Conditions, type Page } from '../../history/conditions.js';
-import { findJobs, findLabels, type FoundLabel, type Search } from '../../history/find.js';
+import { findJobs, findLabels, ON_PRINTERS, type FoundLabel, type Search } from '../../history/find.js';
 import { newestFirst } from '../../history/newest-first.js';
 import type { JobState, JobSummary, LabelState } from '../../summary.js';
 import { JOB_COLUMNS, summaryOf, type JobRow } from '../job-rows.js';
@@ -23,11 +23,11 @@ export interface Activity {
 export const HOUR = 3_600_000;
 
 const STATE = `CASE WHEN error IS NOT NULL THEN 'failed' WHEN flow = 'running' THEN 'running'
-  WHEN queued > 0 THEN 'queued' WHEN unknown > 0 THEN 'unknown'
+  WHEN jobs.queued > 0 THEN 'queued' WHEN unknown > 0 THEN 'unknown'
   WHEN cancelled > 0 OR flow = 'cancelled' THEN 'cancelled' WHEN expired > 0 THEN 'expired'
   WHEN sent > 0 THEN 'sent' WHEN printed > 0 THEN 'printed' ELSE 'done' END`;
 
-const ON_PRINTERS = 'EXISTS (SELECT 1 FROM chunks WHERE chunks.job = jobs.id AND printer IN (?))';
+const JOB_ON_PRINTERS = `EXISTS (SELECT 1 FROM chunks WHERE chunks.job = jobs.id AND (${ON_PRINTERS}))`;
 
 function narrow(conditions: Conditions, { states, name }: JobFilter): Conditions {
   return conditions.addList(`${STATE} IN (?)`, states).addContains('name', name);
@@ -39,7 +39,7 @@ async function listJobs(database: Database, filter: JobFilter): Promise<Page<Job
       .add('lower(trigger_name) = lower(?)', filter.trigger)
       .add('received_at >= ?', filter.from)
       .add('received_at < ?', filter.to)
-      .addList(ON_PRINTERS, filter.printers);
+      .addList(JOB_ON_PRINTERS, filter.printers);
   const { limit, cursor } = filter;
   return newestFirst<JobRow>(database, { table: 'jobs', columns: JOB_COLUMNS, where, limit, cursor });
 }
@@ -80,11 +80,14 @@ export default definePart({
     labels: (search: Search & { state?: LabelState }): Promise<Page<FoundLabel>> =>
       findLabels(database, search),
 
-    /** The printers that each of these jobs has labels for. */
-    printersOf: (ids: string[]): Promise<{ job: string; printer: string }[]> =>
+    /** The printers that each of these jobs has labels for, now and at first. */
+    printersOf: (ids: string[]): Promise<{ job: string; printer: string; home: string }[]> =>
       database.read((sql) => {
         const where = new Conditions(sql.dialect).addList('job IN (?)', ids).add('count > 0');
-        return sql.all(`SELECT DISTINCT job, printer FROM chunks WHERE ${where.text}`, ...where.parameters);
+        return sql.all(
+          `SELECT DISTINCT job, printer, home FROM chunks WHERE ${where.text}`,
+          ...where.parameters,
+        );
       }),
 
     /** The hours since `from` in which jobs came in. */
@@ -118,7 +121,7 @@ async function activityBelow(
   );
   const where = new Conditions(sql.dialect)
     .add('seq >= ? AND seq < ? AND received_at >= ?', slice?.seq ?? 0, below, from)
-    .addList(ON_PRINTERS, printers);
+    .addList(JOB_ON_PRINTERS, printers);
   const rows = await sql.all<Activity & { hour: number }>(
     `SELECT received_at / ${HOUR} AS hour, count(*) AS jobs, count(error) AS failed, sum(sent + printed) AS labels
      FROM jobs WHERE ${where.text} GROUP BY 1`,

@@ -1,0 +1,213 @@
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { z } from 'zod';
+import { LabelwireError, messageOf } from '../base/errors.js';
+import { checkShape, parseJson } from '../base/json-file.js';
+import { standardErrorLog } from '../base/log.js';
+import { fold } from '../base/names.js';
+import { VERSION } from '../base/package.js';
+import { Service } from '../service/service.js';
+import { tryLock } from '../workspace/lock.js';
+import { isWorkspace } from '../workspace/starter.js';
+import { Workspace } from '../workspace/workspace.js';
+
+const MANIFEST = 'backup.json';
+const JOURNAL = join('data', 'journal.sqlite');
+/** Input that waits in a folder would print again after a restore. */
+const LEFT_OUT =
+  /^(out|inbox[^/]*)\/|^(\.git|data\/(lock.*|server\.json|journal\.sqlite.*|before-restore-.*))$/;
+
+const manifestSchema = z.object({
+  format: z.literal(1),
+  version: z.string(),
+  takenAt: z.string(),
+  journal: z.boolean(),
+});
+type Manifest = z.infer<typeof manifestSchema>;
+
+function copyFiles(from: string, to: string, leaveOut: (name: string) => boolean): void {
+  for (const name of readdirSync(from)) {
+    const filter = (path: string): boolean => !leaveOut(relative(from, path).replaceAll(sep, '/'));
+    cpSync(join(from, name), join(to, name), { recursive: true, verbatimSymlinks: true, filter });
+  }
+}
+
+function inJournal<Result>(
+  file: string,
+  readonly: boolean,
+  work: (journal: Sqlite.Database) => Result,
+): Result {
+  const journal = new Sqlite(file, { readonly, fileMustExist: true });
+  try {
+    return work(journal);
+  } finally {
+    journal.close();
+  }
+}
+
+/** It needs no lock: SQLite gives a reader one moment of the journal while the server goes on writing. */
+export function backUp(folder: string, target: string): Manifest {
+  if (!isWorkspace(folder) && !existsSync(join(folder, 'printers.json'))) {
+    throw new LabelwireError('workspace-missing', `There is no workspace at ${folder}.`);
+  }
+  if (existsSync(target)) throw new LabelwireError('backup-exists', `${target} exists. Name a new folder.`);
+  if ((target + sep).startsWith(folder + sep))
+    throw new LabelwireError('backup-inside', 'Name a folder outside the workspace.');
+  const usesPostgres =
+    process.env.LABELWIRE_DATABASE || new Workspace(folder, standardErrorLog).settings.database;
+  const journal = !usesPostgres && existsSync(join(folder, JOURNAL));
+  const manifest = { format: 1, version: VERSION, takenAt: new Date().toISOString(), journal } as const;
+  const draft = `${target}.${process.pid}.tmp`;
+  mkdirSync(dirname(target), { recursive: true });
+  mkdirSync(draft, { mode: 0o700 });
+  try {
+    mkdirSync(join(draft, 'data'), { mode: 0o700 });
+    copyFiles(folder, draft, (name) => LEFT_OUT.test(name));
+    if (journal)
+      inJournal(join(folder, JOURNAL), true, (open) =>
+        open.prepare('VACUUM INTO ?').run(join(draft, JOURNAL)),
+      );
+    writeFileSync(join(draft, MANIFEST), JSON.stringify(manifest, null, 2));
+    renameSync(draft, target);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+  if (usesPostgres)
+    standardErrorLog.warn('The journal is in PostgreSQL, and is not in this backup. Use pg_dump for it.');
+  return manifest;
+}
+
+function manifestOf(source: string): Manifest {
+  const file = join(source, MANIFEST);
+  if (!existsSync(file))
+    throw new LabelwireError('backup-invalid', `${source} is not a backup: it has no ${MANIFEST}.`);
+  const manifest = checkShape(
+    parseJson(readFileSync(file, 'utf8'), file, 'backup-invalid'),
+    manifestSchema,
+    file,
+    'backup-invalid',
+  );
+  if (!manifest.journal) return manifest;
+  let verdict: unknown;
+  try {
+    verdict = inJournal(join(source, JOURNAL), true, (journal) =>
+      journal.pragma('quick_check', { simple: true }),
+    );
+  } catch (error) {
+    verdict = messageOf(error);
+  }
+  if (verdict === 'ok') return manifest;
+  throw new LabelwireError(
+    'backup-invalid',
+    `The journal in ${source} is damaged (${String(verdict)}). Use another backup.`,
+  );
+}
+
+type Counters = { name: string; last_given: number }[];
+
+/** Undefined where there is no journal to read. */
+function countersIn(folder: string): Counters | undefined {
+  try {
+    return inJournal(
+      join(folder, JOURNAL),
+      true,
+      (journal) => journal.prepare('SELECT * FROM counters').all() as Counters,
+    );
+  } catch {
+    return undefined;
+  }
+}
+
+/** The backup does not know of the numbers that were given after it. */
+function safeCounters(source: string, folder: string, skip: number | undefined): Counters {
+  const defined = Object.entries(new Workspace(source, standardErrorLog).settings.counters);
+  const later = countersIn(folder);
+  if (defined.length > 0 && !later && skip === undefined) {
+    throw new LabelwireError(
+      'restore-counters',
+      'Serial numbers that were printed after the backup would be given again. Say how many to pass over with --skip-numbers.',
+    );
+  }
+  const known = [...(countersIn(source) ?? []), ...(later ?? [])];
+  const skipped = defined.map(([name, { start, step }]) => {
+    const given = known.filter((counter) => counter.name === fold(name)).map(({ last_given }) => last_given);
+    return { name: fold(name), last_given: Math.max(start - step, ...given) + (skip ?? 0) * step };
+  });
+  return [...known, ...skipped];
+}
+
+export interface Restored extends Manifest {
+  /** Where the files that were there before have gone. */
+  replaced?: string;
+  paused: string[];
+}
+
+export async function restore(
+  source: string,
+  folder: string,
+  options: { replace?: boolean; skipNumbers?: number },
+): Promise<Restored> {
+  const manifest = manifestOf(source);
+  const isInUse = isWorkspace(folder) || existsSync(join(folder, JOURNAL));
+  if (isInUse && !options.replace) {
+    throw new LabelwireError(
+      'workspace-exists',
+      `${folder} holds a workspace. Add --replace to put the backup in its place.`,
+    );
+  }
+  const counters = manifest.journal ? safeCounters(source, folder, options.skipNumbers) : [];
+  const lock = await tryLock(join(folder, 'data'));
+  if (!lock)
+    throw new LabelwireError('workspace-locked', `Labelwire is running on ${folder}. Stop it first.`);
+  const replaced = isInUse ? join(folder, 'data', `before-restore-${Date.now()}`) : undefined;
+  try {
+    if (replaced) moveAside(source, folder, replaced);
+    copyFiles(source, folder, (name) => name === MANIFEST);
+    if (!manifest.journal) return { ...manifest, replaced, paused: [] };
+    inJournal(join(folder, JOURNAL), false, (journal) => {
+      const raise =
+        'INSERT INTO counters VALUES (?, ?) ON CONFLICT (name) DO UPDATE SET last_given = max(last_given, excluded.last_given)';
+      for (const { name, last_given } of counters) journal.prepare(raise).run(name, last_given);
+    });
+  } finally {
+    lock.release();
+  }
+  return { ...manifest, replaced, paused: await pausePrinters(folder, manifest) };
+}
+
+function moveAside(source: string, folder: string, aside: string): void {
+  const inData = readdirSync(join(folder, 'data')).filter((name) => !/^(lock|before-restore-)/.test(name));
+  const atTop = readdirSync(source).filter(
+    (name) => !/^(data|out|inbox.*)$/.test(name) && existsSync(join(folder, name)),
+  );
+  mkdirSync(join(aside, 'data'), { recursive: true });
+  for (const name of [...atTop, ...inData.map((one) => join('data', one))])
+    renameSync(join(folder, name), join(aside, name));
+}
+
+/** What was waiting when the backup was taken has probably printed since, so a person must look first. */
+async function pausePrinters(folder: string, { takenAt }: Manifest): Promise<string[]> {
+  const service = await Service.open(folder, { mode: 'command', log: standardErrorLog });
+  try {
+    const names = service.workspace.printers.list().map(({ name }) => name);
+    for (const name of names) await service.delivery.printers.pause(name);
+    service.events.record({
+      type: 'audit',
+      level: 'info',
+      message: `Restored the backup of ${takenAt}, and paused every printer.`,
+    });
+    return names;
+  } finally {
+    await service.close();
+  }
+}

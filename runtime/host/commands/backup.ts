@@ -1,0 +1,36 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { say, wholeNumber, withCommonOptions, workspaceFolder, type CommonOptions } from '../command-kit.js';
+
+export default (program: Command): void => {
+  withCommonOptions(program.command('backup'))
+    .description('copy a workspace and its journal, also while it runs')
+    .argument('<folder>', 'a new folder for the copy')
+    .action(async (folder: string, options: CommonOptions) => {
+      const { backUp } = await import('../backup.js');
+      const backup = resolve(folder);
+      const manifest = backUp(workspaceFolder(options.workspace), backup);
+      await say(
+        options.json
+          ? JSON.stringify({ ...manifest, backup })
+          : `Wrote ${backup}. It holds credentials, so keep it private.`,
+      );
+    });
+
+  withCommonOptions(program.command('restore'))
+    .description('make a workspace from a backup, with its printers paused')
+    .argument('<folder>', 'what `backup` wrote')
+    .option('--replace', 'move aside the workspace that is there')
+    .option('--skip-numbers <n>', 'pass over this many numbers of each counter', wholeNumber(0, 1e12))
+    .action(async (folder: string, options: CommonOptions & { replace?: boolean; skipNumbers?: number }) => {
+      const { restore } = await import('../backup.js');
+      const restored = await restore(resolve(folder), workspaceFolder(options.workspace), options);
+      if (options.json) return say(JSON.stringify(restored));
+      await say(`Restored the backup of ${restored.takenAt}.`);
+      if (restored.replaced) await say(`What was there before is in ${restored.replaced}.`);
+      if (restored.paused.length === 0) return;
+      await say(
+        'Every printer is paused. Cancel the waiting jobs that have printed since, then resume the printers.',
+      );
+    });
+};

@@ -1,0 +1,74 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { LabelwireError, messageOf, systemCode } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
+
+export interface Unit {
+  folder: string;
+  user: string;
+  port: number;
+  host: string;
+  headless?: boolean;
+}
+
+/** systemd reads `%` as a specifier in every setting. */
+function literal(text: string): string {
+  if (/\p{Cc}/u.test(text))
+    throw new LabelwireError('service-invalid', `A unit cannot hold ${JSON.stringify(text)}.`);
+  return text.replaceAll('%', '%%');
+}
+
+function word(text: string): string {
+  const plain = literal(text).replaceAll('$', '$$$$');
+  return /^[\w./:@=-]+$/.test(plain) ? plain : `"${plain.replace(/["\\]/g, '\\$&')}"`;
+}
+
+export function unitText({ folder, user, port, host, headless }: Unit): string {
+  const cli = packagePath('dist', 'runtime', 'host', 'cli.js');
+  const command = [
+    process.execPath,
+    cli,
+    headless ? 'run' : 'start',
+    folder,
+    '--port',
+    String(port),
+    '--host',
+    host,
+  ];
+  return `# Written by: labelwire service install
+[Unit]
+Description=Labelwire label printing
+Wants=network-online.target
+After=network-online.target remote-fs.target
+StartLimitIntervalSec=0
+
+[Service]
+User=${literal(user)}
+WorkingDirectory=${literal(folder)}/
+EnvironmentFile=-${literal(folder)}/data/environment
+ExecStart=${command.map(word).join(' ')}
+Restart=always
+RestartSec=3
+KillMode=mixed
+TimeoutStopSec=45
+LimitNOFILE=65536
+NoNewPrivileges=yes
+ProtectSystem=full
+${port < 1024 ? 'AmbientCapabilities=CAP_NET_BIND_SERVICE\n' : ''}
+[Install]
+WantedBy=multi-user.target
+`;
+}
+
+export function isOurs(unit: string): boolean {
+  return unit.startsWith('# Written by: labelwire');
+}
+
+export async function systemctl(...words: string[]): Promise<void> {
+  try {
+    await promisify(execFile)('systemctl', words);
+  } catch (error) {
+    const cause = systemCode(error) === 'ENOENT' ? 'this machine has no systemctl.' : messageOf(error).trim();
+    throw new LabelwireError('service-failed', `systemctl ${words.join(' ')} failed: ${cause}`);
+  }
+}

@@ -1,10 +1,16 @@
 import { destinationOf } from '../../runtime/jobs/destination.js';
 import { parseCount, parseQuantity } from '../../runtime/jobs/quantity.js';
+import { releaseAndWait } from '../../runtime/service/release-and-wait.js';
 import { defineAction } from '../kit/define.js';
-import { field } from '../kit/fields.js';
+import { field, parseNumber } from '../kit/fields.js';
 
 const count = (title: string, help: string, standard: number) =>
   field.converted({ title, help, default: standard, advanced: true }, parseCount);
+
+function parseWait(text: string): number {
+  const word = text.trim().toLowerCase();
+  return word === 'true' ? 60 : word === 'false' ? 0 : parseNumber(text, { min: 0, max: 86_400 });
+}
 
 export default defineAction({
   type: 'lw-print',
@@ -28,6 +34,16 @@ export default defineAction({
     copies: count('Identical copies', 'How many times each label is repeated in a row.', 1),
     sets: count('Sets', 'How many times the whole run is repeated, with the same numbers.', 1),
     skip: count('Skip', 'Places to leave empty on the first sheet.', 0),
+    wait: field.parsed(
+      {
+        title: 'Wait',
+        help: 'Sends the labels so far at once, and waits up to this many seconds until they are out; `true` is 60. They stay queued if the job then fails.',
+        default: 0,
+        unit: 's',
+        advanced: true,
+      },
+      parseWait,
+    ),
     jobName: field.template({ title: 'Job name', help: 'What lists call the job.', advanced: true }),
     speed: field.numberTemplate({ title: 'Speed', help: 'In inches a second.', min: 0.5, advanced: true }),
     darkness: field.numberTemplate({
@@ -50,15 +66,16 @@ export default defineAction({
       advanced: true,
     }),
   },
-  run({ quantity, copies, sets, skip, speed, darkness, tray, file, append, jobName, ...named }, step) {
+  run({ quantity, copies, sets, skip, speed, darkness, tray, file, append, jobName, wait, ...named }, step) {
     const label = step.openLabel(named.label);
     const toFile = file === undefined ? undefined : { path: file, append };
     if (jobName) step.job.name = jobName;
-    return step.print({
+    const printing = step.print({
       label,
-      destination: destinationOf(step.workspace, label, named.printer || step.printer, toFile),
+      destination: destinationOf(step.workspace, label, named.printer ?? step.printer, toFile),
       run: { values: step.data, internal: step.internal, quantity, copies, sets },
       settings: { speed, darkness, tray, skip: skip || undefined },
     });
+    return wait ? Promise.resolve(printing).then(() => releaseAndWait(step, wait)) : printing;
   },
 });

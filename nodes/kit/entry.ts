@@ -1,4 +1,5 @@
 // Jobs that no trigger starts: from a stock node's message, a late message, or a Catch node.
+import { callerOfMessage } from '../../runtime/access/caller.js';
 import { ignore } from '../../runtime/base/async.js';
 import { toLabelwireError } from '../../runtime/base/errors.js';
 import type { Input } from '../../runtime/jobs/input.js';
@@ -73,6 +74,8 @@ export async function enterFromOutside(station: Station, msg: Message, done: () 
   // The key is that of the message that began the first job, and would make this one look like its repeat.
   const key = parent ? undefined : msg.idempotencyKey;
   const input: Input = { ...inputOf(msg), live: { msg, done } satisfies Live, parent: parent?.job };
+  const caller = callerOfMessage(msg);
+  if (caller) Object.assign(input, { userName: caller.name, printers: caller.printers });
   if (key !== undefined && key !== null && key !== '')
     input.identity = { source: laneOf(station), key: String(key) };
   const trigger = parent?.trigger ?? (node.name || node.type);

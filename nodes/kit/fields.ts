@@ -181,6 +181,10 @@ export function parseSettings<S extends Fields>(fields: S, config: Record<string
 export const field = {
   text: <const O extends Options>(options: O): FieldOf<O, string> => make('text', options, parseText),
 
+  /** Text that stands for another value. */
+  parsed: <const O extends Options, Value>(options: O, parse: (text: string) => Value): FieldOf<O, Value> =>
+    make('text', options, (raw) => parse(parseText(raw))),
+
   /** Several lines. `language` colours them. */
   code: <const O extends Options>(options: O): FieldOf<O, string> => make('code', options, parseText),
 

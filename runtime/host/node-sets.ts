@@ -37,8 +37,3 @@ export function nodeSetsFor(
   // What is left may be in any package that the user has installed.
   return wanted.size > 0 ? { nodesExcludes: unused } : { nodesIncludes: used };
 }
-
-/** The dashboard's pages need the editor's server, and take as long to load as all the rest. */
-export function withoutDashboard(flows: FlowNode[]): FlowNode[] {
-  return flows.filter(({ type }) => !type.startsWith('ui-'));
-}

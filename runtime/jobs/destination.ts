@@ -10,8 +10,8 @@ export function destinationOf(
   chosen: string | undefined,
   file?: { path: string; append: boolean },
 ): Destination {
-  const name = chosen || label.printer;
-  const printer = name ? printers.find(name) : printers.default;
+  const name = chosen ?? label.printer;
+  const printer = name === undefined ? printers.default : printers.find(name);
   if (!printer) {
     throw new LabelwireError(
       'printer-missing',

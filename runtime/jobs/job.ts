@@ -1,6 +1,7 @@
 import { randomFillSync } from 'node:crypto';
 import { deferred, ignore } from '../base/async.js';
 import { LabelwireError, toLabelwireError } from '../base/errors.js';
+import type { Counters } from '../labels/model.js';
 import { mayRunAgain, type Input } from './input.js';
 import type { Ledger } from './ledger.js';
 import type { Output, Press } from './output.js';
@@ -43,6 +44,8 @@ export class Job {
   readonly input: Input;
   /** It prints, writes and counts nothing. */
   readonly preview: boolean;
+  /** A preview's give the numbers that would come next, and use none up. */
+  readonly counters: Counters;
   /** What lists call the job, where a print names it. */
   name?: string;
   readonly warnings: string[] = [];
@@ -72,6 +75,7 @@ export class Job {
     this.trigger = trigger;
     this.input = input;
     this.preview = preview;
+    this.counters = press.counters;
     this.ledger = ledger;
     this.spooler = new Spooler(press, ledger, (error) => this.fail(error), input);
   }

@@ -5,7 +5,7 @@ import type { Log } from '../base/log.js';
 import { importFolder } from '../base/package.js';
 import { Cluster } from '../jobs/cluster/cluster.js';
 import { join } from '../jobs/cluster/join.js';
-import { previewCounters, storedCounters } from '../jobs/counters.js';
+import { previewCounters, storedCounters, type StoredCounters } from '../jobs/counters.js';
 import { Delivery } from '../jobs/delivery/delivery.js';
 import { Events } from '../jobs/events.js';
 import type { Input } from '../jobs/input.js';
@@ -14,7 +14,6 @@ import { Journal } from '../jobs/journal.js';
 import type { Ownership } from '../jobs/ownership.js';
 import { preview, type Preview } from '../jobs/preview.js';
 import type { Store } from '../jobs/store/part.js';
-import type { Counters } from '../labels/model.js';
 import { Engine } from '../render/engine.js';
 import { Dispatcher } from '../sources/http/dispatcher.js';
 import { Triggers } from '../sources/triggers.js';
@@ -43,7 +42,7 @@ export class Service {
   readonly journal: Journal;
   readonly delivery: Delivery;
   readonly triggers: Triggers;
-  readonly counters: Counters;
+  readonly counters: StoredCounters;
   readonly http = new Dispatcher();
   /** The shared pool. */
   readonly engine = new Engine({ name: 'shared' });
@@ -152,6 +151,7 @@ export class Service {
     await this.delivery.stop();
     for (const stop of this.stops.splice(0).reverse()) await stop();
     await Promise.all([...this.engines].map((engine) => engine.close()));
+    await this.counters.release();
     await this.store.close();
     this.lock?.release();
   }

@@ -1,6 +1,17 @@
-import { openDatabase } from '../../runtime/base/sql/database.js';
-import { defineConfig } from '../kit/define.js';
+import { openDatabase, type Database } from '../../runtime/base/sql/database.js';
+import { defineConfig, type NodeContext } from '../kit/define.js';
 import { field } from '../kit/fields.js';
+
+function databaseOf(
+  settings: { url: string; user?: string; password?: string; timeout: number },
+  node: NodeContext,
+): Database {
+  return openDatabase({
+    ...settings,
+    timeoutSeconds: settings.timeout,
+    folder: node.service.workspace.folder,
+  });
+}
 
 export default defineConfig({
   type: 'lw-database',
@@ -36,15 +47,14 @@ It connects at the first statement, and again after a break. Values arrive as te
       advanced: true,
     }),
   },
-  open({ url, user, password, timeout }, node) {
-    const database = openDatabase({
-      url,
-      user,
-      password,
-      timeoutSeconds: timeout,
-      folder: node.service.workspace.folder,
-    });
+  open(settings, node) {
+    const database = databaseOf(settings, node);
     node.onClose(() => database.close());
     return database;
+  },
+  async test(settings, node) {
+    const database = databaseOf(settings, node);
+    const { length } = await database.tables().finally(() => database.close());
+    return `${database.title} answers, and has ${length} table${length === 1 ? '' : 's'}.`;
   },
 });

@@ -15,6 +15,13 @@ export const listeningHost = field.text({
   default: '127.0.0.1',
 });
 
+export const startAt = field.choice({
+  title: 'Start at',
+  help: 'What happens to all that is there already, the first time that this source is read.',
+  choices: { now: 'Now: leave it', beginning: 'The beginning: take it' },
+  default: 'now',
+});
+
 export const PORT_RANGE = { min: 0, max: 65_535, whole: true } as const;
 
 export const ADDRESS_FIELDS = {

@@ -42,6 +42,18 @@ const TABLES: Record<Dialect, string> = {
   sqlite: `SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY 1`,
 };
 
+/** `:quoted` is the table's name as SQL has it; `:table` and `:schema` are its parts. */
+const PRIMARY_KEYS: Record<Dialect, string> = {
+  postgres: `SELECT attname AS name FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = ANY (indkey)
+    WHERE indisprimary AND indrelid = CAST(:quoted AS regclass) ORDER BY array_position(indkey, attnum)`,
+  mysql: `SELECT column_name AS name FROM information_schema.key_column_usage WHERE constraint_name = 'PRIMARY'
+    AND table_name = :table AND table_schema = COALESCE(:schema, DATABASE()) ORDER BY ordinal_position`,
+  mssql: `SELECT COL_NAME(c.object_id, c.column_id) AS name FROM sys.indexes i
+    JOIN sys.index_columns c ON c.object_id = i.object_id AND c.index_id = i.index_id
+    WHERE i.is_primary_key = 1 AND i.object_id = OBJECT_ID(:quoted) ORDER BY c.key_ordinal`,
+  sqlite: 'SELECT name FROM pragma_table_info(:table) WHERE pk > 0 ORDER BY pk',
+};
+
 /** Checks the URL and touches nothing: the driver is loaded, and the server asked, at the first query. */
 export function openDatabase(options: DatabaseOptions): Database {
   return new Database(parseAddress(options), options);
@@ -98,19 +110,19 @@ export class Database implements Queryable {
 
   /** Finds a table by its name in any letter case, and gives that name ready for SQL. */
   async describe(table: string): Promise<{ quoted: string; columns: string[] }> {
-    const tables = await this.tables();
-    const own = tables.includes(table) ? table : tables.find((name) => fold(name) === fold(table));
-    if (own === undefined && !table.includes('.')) {
-      throw new LabelwireError(
-        'table-unknown',
-        `${this.title} has no table ${quote(table)}.${didYouMean(table, tables)}`,
-      );
-    }
-    const quoted = (own ?? table)
-      .split('.')
-      .map((part) => this.quoteName(part))
-      .join('.');
+    const { quoted } = await this.locate(table);
     return { quoted, columns: (await this.query(`SELECT * FROM ${quoted} WHERE 1 = 0`)).columns };
+  }
+
+  /** Its columns in their order, and none for a view. */
+  async primaryKey(table: string): Promise<string[]> {
+    const { quoted, parts } = await this.locate(table);
+    const names: Record<string, string | null> = {
+      quoted,
+      table: parts.at(-1)!,
+      schema: parts.at(-2) ?? null,
+    };
+    return (await this.query(PRIMARY_KEYS[this.dialect], (name) => names[name])).rows.map((row) => row.name!);
   }
 
   /** One name, such as a column's, ready for SQL whatever it holds. */
@@ -121,6 +133,19 @@ export class Database implements Queryable {
 
   async close(): Promise<void> {
     this.pool.close();
+  }
+
+  private async locate(table: string): Promise<{ quoted: string; parts: string[] }> {
+    const tables = await this.tables();
+    const own = tables.includes(table) ? table : tables.find((name) => fold(name) === fold(table));
+    if (own === undefined && !table.includes('.')) {
+      throw new LabelwireError(
+        'table-unknown',
+        `${this.title} has no table ${quote(table)}.${didYouMean(table, tables)}`,
+      );
+    }
+    const parts = (own ?? table).split('.');
+    return { quoted: parts.map((part) => this.quoteName(part)).join('.'), parts };
   }
 
   private bind(

@@ -17,7 +17,8 @@ export interface Place {
 const UNFINISHED = /^\.|^~\$|\.(tmp|part)$/i;
 const WILDCARD = /[*?]/;
 
-function matcher(pattern: string): (name: string) => boolean {
+/** Names in any letter case, for patterns such as `*.csv; order-??.txt`. */
+export function matcher(pattern: string): (name: string) => boolean {
   const globs = pattern.split(/[;,](?![^{]*\})/).flatMap((glob) => glob.trim() || []);
   // As on Windows, `*.*` also takes a name with no dot.
   if (globs.length === 0 || globs.includes('*') || globs.includes('*.*')) return () => true;

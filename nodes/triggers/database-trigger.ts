@@ -1,0 +1,139 @@
+import { ignore } from '../../runtime/base/async.js';
+import type { Database } from '../../runtime/base/sql/database.js';
+import { checkDatabase, databaseSource } from '../../runtime/sources/database/database-source.js';
+import { defineTrigger, type NodeContext } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+import { startAt } from './shared/fields.js';
+
+const BY_KEY = { showWhen: { mode: ['key'] } };
+const ON_TABLE = { showWhen: { mode: ['key', 'delete', 'update'] } };
+const CUSTOM = { showWhen: { mode: ['custom'] }, language: 'sql' };
+
+const databaseOf = ({ database }: { database?: string }, node: NodeContext): Database | undefined =>
+  database ? node.config<Database>(database) : undefined;
+
+async function columns(
+  settings: { database?: string; table?: string },
+  node: NodeContext,
+): Promise<string[]> {
+  return (settings.table && (await databaseOf(settings, node)?.describe(settings.table))?.columns) || [];
+}
+
+export default defineTrigger({
+  type: 'lw-database-trigger',
+  title: 'database trigger',
+  summary: "Starts a job for each new row of a table, with the row's columns as variables.",
+  details: `A row is marked only once its job is on disk, and is not printed again if marking fails. A row whose job fails is marked too: the job keeps its values, and can be retried. A NULL leaves its variable unset.
+
+To write to a row only once its labels are out, use key mode and a SQL action with \`when: delivered\`.`,
+  icon: 'database',
+  captionFrom: 'table',
+  settings: {
+    database: field.config({
+      title: 'Database',
+      help: 'Leave it empty to read a CSV or Excel file.',
+      configType: 'lw-database',
+    }),
+    mode: field.choice({
+      title: 'Take',
+      help: 'How a new row is told from one that was taken. Key mode changes nothing in the database.',
+      choices: {
+        key: 'Rows with a new key',
+        delete: 'All rows, and delete them',
+        update: 'Rows without a flag, and set it',
+        custom: 'The rows of my own SQL',
+      },
+      default: 'key',
+    }),
+    table: field.text({
+      title: 'Table',
+      help: 'A table or a view, as `name` or `schema.name`.',
+      ...ON_TABLE,
+    }),
+    key: field.text({
+      title: 'Key column',
+      help: 'A number or time that rises, in key mode; otherwise what tells one row from another. Empty: the primary key.',
+    }),
+    flagColumn: field.text({
+      title: 'Flag column',
+      help: 'A row is taken while this is NULL or differs from the flag value.',
+      required: true,
+      showWhen: { mode: ['update'] },
+    }),
+    flagValue: field.text({
+      title: 'Flag value',
+      help: 'What the flag column is set to.',
+      default: '1',
+      showWhen: { mode: ['update'] },
+    }),
+    select: field.code({
+      title: 'SELECT',
+      help: 'Gives the waiting rows. Each is taken once for as long as it is among them.',
+      required: true,
+      ...CUSTOM,
+    }),
+    statement: field.code({
+      title: 'For each row',
+      help: "Marks a row that was taken. `:column` stands for the row's value.",
+      placeholder: 'UPDATE queue SET printed = 1 WHERE id = :id',
+      ...CUSTOM,
+    }),
+    startAt: { ...startAt, ...BY_KEY },
+    interval: field.number({
+      title: 'Look every',
+      help: 'The time between looks.',
+      default: 2,
+      min: 0.01,
+      max: 86_400,
+      unit: 's',
+      advanced: true,
+    }),
+    where: field.code({
+      title: 'Only rows where',
+      help: 'A SQL condition.',
+      placeholder: "site = 'North'",
+      language: 'sql',
+      advanced: true,
+      ...ON_TABLE,
+    }),
+    file: field.text({
+      title: 'CSV or Excel file',
+      help: 'In place of a database. Its first column is the key, unless another is set.',
+      advanced: true,
+      ...BY_KEY,
+    }),
+    sheet: field.text({
+      title: 'Sheet',
+      help: 'Of an Excel file. Empty: the first.',
+      advanced: true,
+      ...BY_KEY,
+    }),
+    lateWindow: field.number({
+      title: 'Late rows within',
+      help: 'A row is still found when it is committed this long after one with a higher key.',
+      default: 3600,
+      min: 0,
+      unit: 's',
+      advanced: true,
+      ...BY_KEY,
+    }),
+  },
+  sets: () => 'any',
+  check: checkDatabase,
+  source: (settings, node) =>
+    databaseSource(settings, databaseOf(settings, node), node.service.workspace.folder),
+  suggest: {
+    table: async (settings, node) => databaseOf(settings, node)?.tables() ?? [],
+    key: columns,
+    flagColumn: columns,
+  },
+  async test(settings, node) {
+    checkDatabase(settings);
+    const { openReader } = await import('../../runtime/sources/database/readers.js');
+    const reader = await openReader(settings, databaseOf(settings, node), {
+      workspace: node.service.workspace,
+      warn: ignore,
+    });
+    return `The rows can be read, and ${(await reader.hasRows()) ? 'there are some' : 'there are none now'}.`;
+  },
+});

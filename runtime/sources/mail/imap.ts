@@ -1,0 +1,181 @@
+import { ImapFlow, type FetchMessageObject, type MailboxObject } from 'imapflow';
+import { ignore } from '../../base/async.js';
+import { LabelwireError, quote } from '../../base/errors.js';
+import { didYouMean } from '../../base/names.js';
+import {
+  BATCH,
+  loginRefused,
+  PATIENCE_MILLISECONDS,
+  unreachable,
+  type Access,
+  type Letter,
+  type Mailbox,
+} from './mailbox.js';
+
+export interface ImapOptions {
+  mailbox: string;
+  after: 'keep' | 'read' | 'move' | 'delete';
+  moveTo: string;
+  /** The server says that mail has come. */
+  onMail?(): void;
+  onLost?(error: LabelwireError): void;
+}
+
+interface Place {
+  version: 1;
+  /** A server that has rebuilt the mailbox changes this, and numbers its mail afresh. */
+  validity: string;
+  uid: number;
+  /** When the last mail that was looked at had arrived. */
+  arrived: number;
+  /** While renumbered mail is gone through: what arrived up to this time was seen under its old number. */
+  seenUpTo?: number;
+}
+
+const BY_UID = { uid: true };
+const IDLE_AFTER_MILLISECONDS = 200;
+const RENEW_IDLE_MILLISECONDS = 240_000;
+
+const arrivalOf = ({ internalDate }: FetchMessageObject): number => new Date(internalDate ?? 0).getTime();
+
+export class Imap implements Mailbox<Place> {
+  private client!: ImapFlow;
+  private opened!: MailboxObject;
+  private closed = false;
+
+  constructor(
+    private readonly access: Access,
+    private readonly options: ImapOptions,
+  ) {}
+
+  async connect(): Promise<void> {
+    const { access, options } = this;
+    const { host, port, security, tls, user } = access;
+    const secret = await access.secret();
+    const client = (this.client = new ImapFlow({
+      host,
+      port,
+      tls,
+      secure: security === 'tls',
+      doSTARTTLS: security === 'starttls',
+      auth: 'token' in secret ? { user, accessToken: secret.token } : { user, pass: secret.password },
+      logger: false,
+      clientInfo: { name: 'Labelwire' },
+      connectionTimeout: PATIENCE_MILLISECONDS / 4,
+      autoIdleDelay: IDLE_AFTER_MILLISECONDS,
+      maxIdleTime: RENEW_IDLE_MILLISECONDS,
+    }));
+    client.on('error', ignore);
+    try {
+      await client.connect();
+      this.opened = await this.open();
+    } catch (error) {
+      client.close();
+      const { authenticationFailed, serverResponseCode } = error as {
+        authenticationFailed?: boolean;
+        serverResponseCode?: string;
+      };
+      throw authenticationFailed && serverResponseCode !== 'UNAVAILABLE'
+        ? loginRefused(access)
+        : unreachable(access, error);
+    }
+    client.on('exists', () => options.onMail?.());
+    client.on(
+      'close',
+      () => this.closed || options.onLost?.(unreachable(access, 'the connection has ended')),
+    );
+  }
+
+  async folders(): Promise<string[]> {
+    return (await this.client.list()).map(({ path }) => path);
+  }
+
+  async end(): Promise<Place> {
+    const last =
+      this.opened.exists > 0 && (await this.client.fetchOne('*', { uid: true, internalDate: true }));
+    return {
+      version: 1,
+      validity: String(this.opened.uidValidity),
+      uid: last ? last.uid : 0,
+      arrived: last ? arrivalOf(last) : 0,
+    };
+  }
+
+  async after(given: Place | undefined): Promise<{ letters: Letter[]; place: Place }> {
+    const validity = String(this.opened.uidValidity);
+    const from: Place =
+      given?.validity === validity
+        ? given
+        : { version: 1, validity, uid: 0, arrived: given?.arrived ?? 0, seenUpTo: given?.arrived };
+    // A server tells of new mail only in answer to a command, where it has no IDLE.
+    await this.client.noop();
+    const found = await this.client.search({ uid: `${from.uid + 1}:*` }, BY_UID);
+    if (!found) throw unreachable(this.access, 'the search for new mail failed');
+    // `5:*` also finds the last mail where that is below 5.
+    const uids = found
+      .filter((uid) => uid > from.uid)
+      .sort((a, b) => a - b)
+      .slice(0, BATCH);
+    if (uids.length === 0) return { letters: [], place: { ...from, seenUpTo: undefined } };
+    const mails = await this.client.fetchAll(
+      uids.join(),
+      { uid: true, size: true, internalDate: true, headers: true },
+      BY_UID,
+    );
+    const letters = mails
+      .filter((mail) => arrivalOf(mail) > (from.seenUpTo ?? -Infinity))
+      .sort((a, b) => a.uid - b.uid);
+    const arrived = Math.max(from.arrived, ...mails.map(arrivalOf));
+    return {
+      letters: letters.map((mail) => this.letterOf(mail)),
+      place: { ...from, uid: uids.at(-1)!, arrived },
+    };
+  }
+
+  async commit(): Promise<void> {}
+
+  close(): void {
+    this.closed = true;
+    this.client?.close();
+  }
+
+  private async open(): Promise<MailboxObject> {
+    const { mailbox } = this.options;
+    try {
+      return await this.client.mailboxOpen(mailbox);
+    } catch (error) {
+      const folders = await this.folders();
+      if (folders.includes(mailbox)) throw error;
+      throw new LabelwireError(
+        'mailbox-unknown',
+        `${this.access.user} has no folder ${quote(mailbox)}.${didYouMean(mailbox, folders)}`,
+      );
+    }
+  }
+
+  private letterOf({ uid, size = 0, headers }: FetchMessageObject): Letter {
+    return {
+      id: `${this.opened.uidValidity}:${uid}`,
+      size,
+      header: async () => headers ?? Buffer.alloc(0),
+      content: async () => {
+        const mail = await this.client.fetchOne(String(uid), { source: true }, BY_UID);
+        if (!this.client.usable) throw unreachable(this.access, 'the connection has ended');
+        return mail ? mail.source : undefined;
+      },
+      putAway: async () => {
+        if (!(await this.putAway(String(uid)))) throw new Error('The server refused.');
+      },
+    };
+  }
+
+  private async putAway(uid: string): Promise<unknown> {
+    const { client } = this;
+    const { after, moveTo } = this.options;
+    if (after === 'read') return client.messageFlagsAdd(uid, ['\\Seen'], BY_UID);
+    if (after === 'delete') return client.messageDelete(uid, BY_UID);
+    if (after === 'keep' || (await client.messageMove(uid, moveTo, BY_UID))) return true;
+    await client.mailboxCreate(moveTo);
+    return client.messageMove(uid, moveTo, BY_UID);
+  }
+}

@@ -1,0 +1,68 @@
+import { LabelwireError, messageOf } from '../../base/errors.js';
+import { PATIENCE_MILLISECONDS } from './mailbox.js';
+
+export interface OauthSettings {
+  tokenUrl?: string;
+  clientId?: string;
+  clientSecret?: string;
+  refreshToken?: string;
+  scope?: string;
+}
+
+interface TokenAnswer {
+  access_token?: string;
+  refresh_token?: string;
+  expires_in?: number;
+  error?: string;
+}
+
+const RENEW_EARLY_SECONDS = 120;
+
+/** Gives access tokens: by the refresh token where there is one, and else by the client's own credentials. */
+export function tokenGiver({
+  tokenUrl,
+  clientId,
+  clientSecret,
+  refreshToken,
+  scope,
+}: OauthSettings): () => Promise<string> {
+  let known: { token: string; until: number } | undefined;
+  let refresh = refreshToken;
+  return async () => {
+    if (known && Date.now() < known.until) return known.token;
+    const form = {
+      grant_type: refresh ? 'refresh_token' : 'client_credentials',
+      refresh_token: refresh,
+      client_id: clientId,
+      client_secret: clientSecret,
+      scope,
+    };
+    const response = await fetch(tokenUrl!, {
+      method: 'POST',
+      body: new URLSearchParams(
+        Object.entries(form).filter((entry): entry is [string, string] => entry[1] !== undefined),
+      ),
+      redirect: 'error',
+      signal: AbortSignal.timeout(PATIENCE_MILLISECONDS),
+    }).catch((error: Error) => {
+      throw new LabelwireError(
+        'mail-unreachable',
+        `${tokenUrl} cannot be reached: ${messageOf(error.cause ?? error)}.`,
+      );
+    });
+    const answer = ((await response.json().catch(() => undefined)) ?? {}) as TokenAnswer;
+    if (!answer.access_token) {
+      const code = response.status >= 500 ? 'mail-unreachable' : 'login-refused';
+      throw new LabelwireError(
+        code,
+        `${tokenUrl} gave no token: ${answer.error ?? `status ${response.status}`}.`,
+      );
+    }
+    refresh &&= answer.refresh_token ?? refresh;
+    known = {
+      token: answer.access_token,
+      until: Date.now() + ((answer.expires_in ?? 0) - RENEW_EARLY_SECONDS) * 1000,
+    };
+    return known.token;
+  };
+}

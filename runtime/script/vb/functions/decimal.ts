@@ -38,7 +38,7 @@ function gs1Decimal(value: Value, decimals: Value, width: Value = 6): string {
   return digits.padStart(length, '0');
 }
 
-function checkDigit(value: Value): string {
+export function checkDigit(value: Value): string {
   const digits = toText(value);
   if (!/^\d+$/.test(digits)) throw fault(5, `CheckDigit takes digits only, and was given ${quote(digits)}`);
   let sum = 0;

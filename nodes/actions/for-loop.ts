@@ -1,0 +1,60 @@
+import { breather } from '../../runtime/base/async.js';
+import { LabelwireError } from '../../runtime/base/errors.js';
+import { defineAction } from '../kit/define.js';
+import { field, invalid, parseNumber } from '../kit/fields.js';
+
+const WHOLE = { whole: true, min: Number.MIN_SAFE_INTEGER, max: Number.MAX_SAFE_INTEGER };
+
+function parseStep(text: string): number {
+  const step = parseNumber(text, WHOLE);
+  if (step === 0) throw invalid('With 0 the loop would never end.');
+  return step;
+}
+
+export default defineAction({
+  type: 'lw-for-loop',
+  title: 'for loop',
+  summary: 'Runs the actions that are nested in it once for each whole number from one value to another.',
+  details:
+    'Each round finishes before the next starts, and keeps the variables that the one before changed. Both ends ' +
+    'are included. For "once for each carton", set the step to 1: from 1 to 0 then runs no times.',
+  icon: 'repeat',
+  captionFrom: 'variable',
+  nests: true,
+  settings: {
+    from: field.numberTemplate({
+      title: 'From',
+      help: 'The first number, or `[Name]`.',
+      default: 1,
+      ...WHOLE,
+    }),
+    to: field.numberTemplate({
+      title: 'To',
+      help: 'The last number, or `[Name]`.',
+      required: true,
+      ...WHOLE,
+    }),
+    step: field.converted(
+      { title: 'Step', help: 'Negative to count down. Empty: 1, or -1 where From is the greater.' },
+      parseStep,
+    ),
+    variable: field.text({ kind: 'variable', title: 'Variable', help: 'Takes the number of each round.' }),
+  },
+  sets: ({ variable }) => (variable ? [variable] : []),
+  async run({ from, to, step: by = from > to ? -1 : 1, variable }, step) {
+    const rounds = Math.floor((to - from) / by) + 1;
+    const { labels } = step.workspace.limits;
+    if (rounds > labels) {
+      throw new LabelwireError(
+        'limit-labels',
+        `The loop from ${from} to ${to} would run more than ${labels} times. Raise limits.labels in labelwire.json to allow it.`,
+      );
+    }
+    const breathe = breather();
+    for (let round = 0; round < rounds; round++) {
+      if (variable) step.variables.set(variable, String(from + round * by));
+      await step.inside();
+      await breathe();
+    }
+  },
+});

@@ -1,0 +1,87 @@
+import { compileMessage, sendHl7, tryConnecting } from '../../runtime/actions/hl7-send.js';
+import { standIn } from '../../runtime/actions/results.js';
+import { encodeText, findEncoding, requireEncoding } from '../../runtime/filters/encodings.js';
+import { hl7Value, parseHl7Path } from '../../runtime/filters/hl7/path.js';
+import { defineAction } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+
+export default defineAction({
+  type: 'lw-hl7-send',
+  title: 'send HL7',
+  summary: 'Fills in an HL7 message, sends it over MLLP and checks the acknowledgement.',
+  details:
+    'Values are escaped, so none can add a field or a segment. Leave `MSH-7` and `MSH-10` empty to get the time ' +
+    'and a new control id. The job fails unless the answer is `AA` or `CA` for that control id.',
+  icon: 'hospital-o',
+  captionFrom: 'host',
+  settings: {
+    host: field.text({ title: 'Host', help: 'The receiving system.', required: true }),
+    port: field.number({
+      title: 'Port',
+      help: 'Its MLLP port.',
+      default: 2575,
+      whole: true,
+      min: 1,
+      max: 65_535,
+    }),
+    message: field.code({
+      title: 'Message',
+      help: 'One segment a line, with `[Name]`.',
+      language: 'text',
+      template: true,
+      required: true,
+    }),
+    fields: field.rows({
+      title: 'From the answer',
+      help: 'Values of the acknowledgement to keep.',
+      advanced: true,
+      columns: {
+        name: field.text({ title: 'Variable', help: 'Takes the value.', required: true }),
+        path: field.text({ title: 'Path', help: 'Such as `MSA-3`.', required: true }),
+      },
+    }),
+    tls: field.boolean({
+      title: 'TLS',
+      help: "Encrypts, and checks the server's certificate.",
+      default: false,
+      advanced: true,
+    }),
+    encoding: field.text({
+      kind: 'encoding',
+      title: 'Encoding',
+      help: 'Empty: the one in `MSH-18`, or else UTF-8.',
+      advanced: true,
+    }),
+    timeout: field.number({
+      title: 'Time limit',
+      help: 'For connecting and the answer.',
+      default: 30,
+      min: 0.01,
+      max: 86_400,
+      unit: 's',
+      advanced: true,
+    }),
+  },
+  sets: ({ fields }) => fields.map(({ name }) => name),
+  prepare({ message, fields, encoding }) {
+    const { fill, charset = '' } = compileMessage(message);
+    return {
+      fill,
+      encoding: encoding ? requireEncoding(encoding) : findEncoding(charset),
+      paths: fields.map(({ path }) => parseHl7Path(path)),
+    };
+  },
+  async test(receiver) {
+    await tryConnecting(receiver);
+    return `${receiver.host}:${receiver.port} takes connections. Nothing was sent.`;
+  },
+  async run(settings, step, { fill, encoding, paths }) {
+    const names = settings.fields.map(({ name }) => name);
+    const { text, controlId } = fill(step.lookup);
+    const bytes = encodeText(text, encoding);
+    if (!(await step.act(`send HL7 to ${settings.host}:${settings.port}`)))
+      return standIn(step.variables, names);
+    const answer = await sendHl7(settings, bytes, controlId, step.job.signal);
+    for (const [i, name] of names.entries()) step.variables.set(name, hl7Value(answer, paths[i]!));
+  },
+});

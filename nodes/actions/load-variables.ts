@@ -1,0 +1,99 @@
+import { existsSync } from 'node:fs';
+import { LabelwireError, quote } from '../../runtime/base/errors.js';
+import type { Folders } from '../../runtime/base/folders.js';
+import { didYouMean, fold } from '../../runtime/base/names.js';
+import { defineAction } from '../kit/define.js';
+import { field, invalid, parseNumber } from '../kit/fields.js';
+import { ENCODING_SETTING } from '../kit/filter.js';
+
+const parseRow = (text: string): number =>
+  fold(text) === 'last' ? 0 : parseNumber(text, { whole: true, min: 1 });
+
+/** Where Save Variables writes a file of that name, if it is there. */
+function locate(folders: Folders, file: string): string {
+  const saved = folders.forReading(file, 'out');
+  return existsSync(saved) ? saved : folders.forReading(file);
+}
+
+function placeOf(name: string, columns: string[], file: string): number {
+  const place = columns.findIndex((column) => fold(column) === fold(name));
+  if (place >= 0) return place;
+  throw new LabelwireError(
+    'column-unknown',
+    `${file} has no column ${quote(name)}.${didYouMean(name, columns)}`,
+  );
+}
+
+export default defineAction({
+  type: 'lw-load-variables',
+  title: 'load variables',
+  summary: 'Sets variables from one row of a file of delimited text.',
+  details:
+    'It reads back exactly what Save Variables wrote. Any other file is read as the text filter reads it.',
+  icon: 'folder-open-o',
+  captionFrom: 'file',
+  settings: {
+    file: field.template({
+      title: 'File',
+      help: 'In `out/`, the workspace or another allowed folder.',
+      required: true,
+    }),
+    variables: field.list({
+      title: 'Variables',
+      help: 'The ones to load. Empty: all of them. With no header, the names of the columns in order.',
+    }),
+    ifMissing: field.choice({
+      title: 'With no file',
+      help: 'What happens where the file, or the row, is not there.',
+      choices: { fail: 'Fail the job', continue: 'Leave the variables as they are' },
+      default: 'fail',
+    }),
+    row: field.converted(
+      { title: 'Row', help: 'A number from 1, or `last`.', default: 'last', advanced: true },
+      parseRow,
+    ),
+    header: field.boolean({
+      title: 'Header',
+      help: 'The file starts with the names.',
+      default: true,
+      advanced: true,
+    }),
+    delimiter: field.text({
+      title: 'Delimiter',
+      help: 'A character, or `tab`. Empty: it is found.',
+      placeholder: 'auto',
+      advanced: true,
+    }),
+    qualifier: field.text({
+      title: 'Qualifier',
+      help: 'Around values, or `none`.',
+      default: '"',
+      advanced: true,
+    }),
+    encoding: ENCODING_SETTING,
+  },
+  sets: ({ variables }) => (variables?.length ? variables : 'any'),
+  prepare({ header, variables, qualifier }) {
+    if (!header && !variables?.length) throw invalid('With no header, list the variables.');
+    if (!/^(\S|none)$/.test(qualifier)) throw invalid('The qualifier must be one character, or none.');
+  },
+  async run({ file, variables = [], ifMissing, row, header, encoding, ...dialect }, step) {
+    const { folders, limits } = step.workspace;
+    const { loadRows } = await import('../../runtime/actions/variable-file.js');
+    const [delimiter, qualifier] = [
+      dialect.delimiter?.replace('tab', '\t'),
+      dialect.qualifier.replace('none', ''),
+    ];
+    const table = await loadRows(locate(folders, file), { header, encoding, delimiter, qualifier, limits });
+    const cells = table?.rows.at(row - 1);
+    if (!table || !cells) {
+      if (ifMissing === 'continue') return;
+      if (!table)
+        throw new LabelwireError('file-missing', `There is no file ${file} in out/ or the workspace.`);
+      throw new LabelwireError('record-not-found', `${file} has ${row ? `no row ${row}` : 'no rows'}.`);
+    }
+    const columns = header ? table.columns : variables.slice(0, cells.length);
+    for (const name of variables.length > 0 ? variables : columns)
+      step.variables.set(name, cells[placeOf(name, columns, file)]);
+  },
+});

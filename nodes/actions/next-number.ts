@@ -1,0 +1,81 @@
+import { lastSerial, ssccOf } from '../../runtime/actions/sscc.js';
+import { LabelwireError } from '../../runtime/base/errors.js';
+import { findCounter } from '../../runtime/labels/counter-settings.js';
+import { defineAction } from '../kit/define.js';
+import { field, invalid } from '../kit/fields.js';
+
+const forSscc = { showWhen: { format: ['sscc'] } };
+
+function parsePrefix(text: string): string {
+  if (/^\d{4,12}$/.test(text.trim())) return text.trim();
+  throw invalid('A GS1 company prefix has 4 to 12 digits.');
+}
+
+export default defineAction({
+  type: 'lw-next-number',
+  title: 'next number',
+  summary: 'Draws a number from a stored counter, plain or as an SSCC.',
+  details:
+    'Define the counter under `counters` in `labelwire.json`. It never repeats, may leave gaps, and raises an alert ' +
+    'when it runs low. With a key, a job that is tried again gets the number that it had. A preview uses none up.',
+  icon: 'sort-numeric-asc',
+  captionFrom: 'counter',
+  settings: {
+    counter: field.template({ title: 'Counter', help: 'Its name in `labelwire.json`.', required: true }),
+    variable: field.text({
+      kind: 'variable',
+      title: 'Variable',
+      help: 'Takes the number.',
+      default: 'Number',
+    }),
+    key: field.template({
+      title: 'Key',
+      help: 'Such as `[PalletId]`. The same key gets the same number again.',
+    }),
+    format: field.choice({
+      title: 'Format',
+      help: 'An SSCC has 18 digits: the extension digit, the company prefix, the number and a check digit.',
+      choices: { plain: 'As the counter writes it', sscc: 'SSCC' },
+      default: 'plain',
+    }),
+    companyPrefix: field.converted(
+      { title: 'Company prefix', help: 'Your own, from GS1.', required: true, ...forSscc },
+      parsePrefix,
+    ),
+    extension: field.number({
+      title: 'Extension digit',
+      help: 'The first digit.',
+      default: 0,
+      whole: true,
+      min: 0,
+      max: 9,
+      advanced: true,
+      ...forSscc,
+    }),
+  },
+  sets: ({ variable }) => [variable],
+  suggest: { counter: async (_settings, node) => Object.keys(node.service.workspace.settings.counters) },
+  prepare: () => ({ hasWarned: false }),
+  async run({ counter, variable, key, format, companyPrefix, extension }, step, state) {
+    if (key?.trim() === '')
+      throw new LabelwireError(
+        'value-invalid',
+        'The key is empty, so every such job would get the same number.',
+      );
+    const drawn =
+      key === undefined
+        ? (await step.job.counters.series(counter, 1))(0)
+        : await step.job.counters.takeFor(counter, key);
+    if (format === 'plain') return step.variables.set(variable, drawn);
+
+    const definition = findCounter(step.workspace.settings.counters, counter);
+    const serial = Number(drawn.slice(definition.format(0).replace(/0+$/, '').length));
+    step.variables.set(variable, ssccOf(extension, companyPrefix, serial));
+    // The counter's own alert comes too late where the prefix leaves it fewer digits than it has.
+    const last = lastSerial(companyPrefix);
+    if (state.hasWarned || step.job.preview || definition.warnAt < last || serial < 0.9 * last) return;
+    state.hasWarned = true;
+    const message = `The counter "${definition.name}" is at ${serial}, and SSCCs with the prefix ${companyPrefix} end at ${last}.`;
+    step.service.events.record({ type: 'counter-low', level: 'warning', message });
+  },
+});

@@ -1,0 +1,48 @@
+import { LabelwireError, quote } from '../../runtime/base/errors.js';
+import { fold } from '../../runtime/base/names.js';
+import stations from '../../runtime/jobs/store/parts/stations.js';
+import { defineAction } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+
+const HOUR = 3_600_000;
+
+export default defineAction({
+  type: 'lw-recall',
+  title: 'recall',
+  summary: 'Sets variables to what Remember has stored for a station.',
+  icon: 'history',
+  captionFrom: 'station',
+  settings: {
+    station: field.template({ title: 'Station', help: 'The name that Remember used.', default: 'Default' }),
+    variables: field.list({ title: 'Variables', help: 'Their names. Empty: all that the station has.' }),
+    maxAge: field.number({
+      title: 'Not older than',
+      help: "An older value counts as missing, so that yesterday's lot is not printed today. Empty: any age.",
+      min: 0,
+      unit: 'h',
+    }),
+    ifMissing: field.choice({
+      title: 'With no value',
+      help: 'What happens where the station lacks one.',
+      choices: { fail: 'Fail the job', continue: 'Leave that variable as it is' },
+      default: 'fail',
+    }),
+  },
+  sets: ({ variables }) => (variables?.length ? variables : 'any'),
+  async run({ station, variables = [], maxAge = Infinity, ifMissing }, step) {
+    const stored = await step.service.store.part(stations).list(station);
+    const names = variables.length > 0 ? variables : stored.map(({ name }) => name);
+    const missing = (cause: string): void => {
+      if (ifMissing === 'fail')
+        throw new LabelwireError('station-variable-missing', `The station ${quote(station)} ${cause}.`);
+    };
+    if (names.length === 0) missing('has no variables yet');
+    for (const name of names) {
+      const found = stored.find((one) => fold(one.name) === fold(name));
+      if (!found) missing(`has no ${name} yet. Set it there first`);
+      else if (Date.now() - found.setAt > maxAge * HOUR)
+        missing(`got its ${name} more than ${maxAge} h ago. Set it again`);
+      else step.variables.set(name, found.value);
+    }
+  },
+});

@@ -1,0 +1,96 @@
+import { holdPort, portOf } from '../../runtime/actions/serial.js';
+import { LabelwireError } from '../../runtime/base/errors.js';
+import { INTERNAL_VARIABLES } from '../../runtime/jobs/internal-variables.js';
+import { compileScript, type ScriptPort } from '../../runtime/script/script.js';
+import { defineAction } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+
+/** Some cost a file or a count of all records, so a script gets only those that it names. Date and Time are functions. */
+function internalNamesIn(script: string): string[] {
+  return INTERNAL_VARIABLES.filter(
+    (name) => name !== 'Date' && name !== 'Time' && new RegExp(`\\b${name}\\b`, 'i').test(script),
+  );
+}
+
+export default defineAction({
+  type: 'lw-script',
+  title: 'script',
+  summary: 'Runs VBScript or JavaScript in a sandbox, where it reads and sets variables by name.',
+  details:
+    'A name that the script sets without declaring it becomes a variable of the flow; `Dim`, `let`, `const` and ' +
+    '`var` are local. A script has `ComPort`, and no files, network or process. `MsgBox` and `console.log` add a ' +
+    'warning to the job. One that passes `limits.scriptSeconds` or `limits.scriptBytes` fails its own job only.',
+  icon: 'code',
+  settings: {
+    language: field.choice({
+      title: 'Language',
+      help: 'What the script is written in.',
+      choices: { vbscript: 'VBScript', javascript: 'JavaScript' },
+      default: 'vbscript',
+    }),
+    script: field.code({
+      title: 'Script',
+      help: 'Such as `Total = Price * Quantity`.',
+      language: 'language',
+      default: '',
+    }),
+    serial: field.config({
+      title: 'Serial port',
+      help: 'The port behind `ComPort`. The script has it alone from its first use to its end.',
+      configType: 'serial-port',
+      advanced: true,
+    }),
+    timeout: field.number({
+      title: 'Port time limit',
+      help: 'How long the script may use the port in all. Waiting for it does not count as running.',
+      default: 60,
+      min: 0.1,
+      max: 86_400,
+      unit: 's',
+      advanced: true,
+    }),
+  },
+  prepare: ({ language, script }) => ({
+    script: compileScript(language, script),
+    names: internalNamesIn(script),
+  }),
+  sets: ({ language, script }) => compileScript(language, script).sets,
+  cautions: ({ language, script }) =>
+    compileScript(language, script).windowsObjects.map(({ line, message }) => `Line ${line}: ${message}`),
+  start({ serial }, node) {
+    if (serial) portOf(node, serial);
+  },
+  async run({ serial, timeout }, step, { script, names }) {
+    const { runScript } = await import('../../runtime/script/run.js');
+    let held: ReturnType<typeof holdPort> | undefined;
+    let opening: Promise<ScriptPort | undefined> | undefined;
+    const open = async (): Promise<ScriptPort | undefined> => {
+      if (!serial)
+        throw new LabelwireError(
+          'setting-invalid',
+          'The script uses ComPort. Choose a serial port in its node.',
+        );
+      if (!(await step.act('use the serial port from a script'))) return undefined;
+      return (held = holdPort(portOf(step.node, serial))).talk;
+    };
+    const internal = names.flatMap((name) => {
+      const value = step.lookup(name);
+      return value === undefined || value === step.variables.get(name) ? [] : [[name, value]];
+    });
+    try {
+      await runScript(script, {
+        variables: step.variables,
+        internal: Object.fromEntries(internal),
+        limits: step.workspace.limits,
+        owner: step.job.trigger,
+        signal: step.job.signal,
+        waitSeconds: timeout,
+        port: () => (opening ??= open()),
+        warn: (message) => step.warn(message),
+      });
+    } finally {
+      const end = (): void => held?.end();
+      void opening?.then(end, end);
+    }
+  },
+});

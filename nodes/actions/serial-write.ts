@@ -1,0 +1,43 @@
+import { portOf } from '../../runtime/actions/serial.js';
+import { requireEncoding } from '../../runtime/filters/encodings.js';
+import { deviceTemplateBytes } from '../../runtime/sources/stream/device-text.js';
+import { defineAction } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+
+export default defineAction({
+  type: 'lw-serial-write',
+  title: 'write serial',
+  summary: 'Sends data to a serial port.',
+  details:
+    'It shares the port with a serial trigger that has the same config node. `#` and `^` in a value are sent as they are.',
+  icon: 'plug',
+  captionFrom: 'data',
+  settings: {
+    serial: field.config({
+      title: 'Serial port',
+      help: 'The device and its speed.',
+      configType: 'serial-port',
+      required: true,
+    }),
+    data: field.rawTemplate({
+      kind: 'characters',
+      title: 'Data',
+      help: 'Text with `[Name]`. `#0D` is the byte with that hex code, and `^` is ESC.',
+      required: true,
+    }),
+    encoding: field.text({
+      kind: 'encoding',
+      title: 'Encoding',
+      help: 'Of the text.',
+      default: 'utf-8',
+      advanced: true,
+    }),
+  },
+  prepare: ({ encoding }) => void requireEncoding(encoding),
+  start: ({ serial }, node) => void portOf(node, serial),
+  async run({ serial, data, encoding }, step) {
+    const bytes = deviceTemplateBytes(data, step.lookup, encoding);
+    if (await step.act(`write ${bytes.length} bytes to the serial port`))
+      await portOf(step.node, serial).send(bytes);
+  },
+});

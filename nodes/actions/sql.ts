@@ -1,0 +1,82 @@
+import { standIn } from '../../runtime/actions/results.js';
+import { isQuery, offerDatabase, runStatement, sqlEntry, valuesFor } from '../../runtime/actions/sql.js';
+import { LabelwireError, quote } from '../../runtime/base/errors.js';
+import type { Database } from '../../runtime/base/sql/database.js';
+import { defineAction } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+
+const now = { showWhen: { when: ['now'] } };
+
+export default defineAction({
+  type: 'lw-sql',
+  title: 'SQL',
+  summary: 'Runs a SQL statement, now or once the labels are out. The columns of its row become variables.',
+  details:
+    'Write `:Name` or `:[Name with spaces]` for a value: it is sent as a parameter, never as SQL. A NULL unsets its ' +
+    'variable. More than one row is an error; SQL Rows takes many. With `delivered`, the statement is stored behind ' +
+    'the labels before it, runs only once they are out, and is tried until it works, so it may run twice.',
+  icon: 'database',
+  settings: {
+    database: field.config({
+      title: 'Database',
+      help: 'Where it runs.',
+      configType: 'lw-database',
+      required: true,
+    }),
+    sql: field.code({ title: 'Statement', help: 'One statement.', language: 'sql', required: true }),
+    when: field.choice({
+      title: 'When',
+      help: 'A job that fails or is cancelled never runs a statement that waits for its labels.',
+      choices: { now: 'Now', delivered: 'Once the labels before it are delivered' },
+      default: 'now',
+    }),
+    ifMissing: field.choice({
+      title: 'With no row',
+      help: 'What happens where a query finds nothing.',
+      choices: { fail: 'Fail the job', continue: 'Leave the variables as they are' },
+      default: 'fail',
+      ...now,
+    }),
+    countVariable: field.text({
+      kind: 'variable',
+      title: 'Row count to',
+      help: 'Takes the number of rows found or changed.',
+      advanced: true,
+      ...now,
+    }),
+  },
+  sets: ({ sql, when, countVariable }) =>
+    when === 'now' && /\b(select|returning|output|exec|call)\b/i.test(sql)
+      ? 'any'
+      : countVariable
+        ? [countVariable]
+        : [],
+  prepare: ({ sql }) => ({ sql, onlyReads: isQuery(sql) }),
+  start({ database, when }, node) {
+    if (when === 'delivered') node.onClose(offerDatabase(node.config<Database>(database)));
+  },
+  async run({ database: id, sql, when, ifMissing, countVariable }, step, statement) {
+    const database = step.node.config<Database>(id);
+    if (when === 'delivered') return step.output.afterDelivery(sqlEntry(database, sql, step.lookup));
+    const result = await runStatement(database, statement, step);
+    if (!result) return standIn(step.variables, [countVariable]);
+    const { columns, rows, changed } = result;
+    if (rows.length > 1) {
+      throw new LabelwireError(
+        'record-ambiguous',
+        `The statement gave ${rows.length} rows. Make it give one, or use the SQL Rows node.`,
+      );
+    }
+    if (columns.length > 0 && rows.length === 0 && ifMissing === 'fail') {
+      const sought = Object.entries(valuesFor(database, sql, step.lookup)).map(
+        ([name, value]) => ` ${name} ${quote(value)}`,
+      );
+      throw new LabelwireError(
+        'record-not-found',
+        `${database.title} has no row${sought.length ? ' for' : ''}${sought.join(',')}.`,
+      );
+    }
+    for (const row of rows) for (const column of columns) step.variables.set(column, row[column]);
+    if (countVariable) step.variables.set(countVariable, String(columns.length > 0 ? rows.length : changed));
+  },
+});

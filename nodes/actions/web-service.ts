@@ -1,0 +1,103 @@
+import { standIn } from '../../runtime/actions/results.js';
+import type { Connection } from '../../runtime/actions/web-service/call.js';
+import { LabelwireError, quote } from '../../runtime/base/errors.js';
+import { defineAction } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+
+const calls = (): Promise<typeof import('../../runtime/actions/web-service/call.js')> =>
+  import('../../runtime/actions/web-service/call.js');
+
+export default defineAction({
+  type: 'lw-web-service',
+  title: 'web service',
+  summary: 'Calls an operation of a SOAP web service, with variables in and results out.',
+  details:
+    'The WSDL is read at the first call after a deploy. A path is written `order/number`, and its end will do ' +
+    "where that is clear. Results stay text. For a REST service, use Node-RED's **http request** node.",
+  icon: 'globe',
+  captionFrom: 'operation',
+  settings: {
+    wsdl: field.text({ title: 'WSDL', help: 'Its URL, or a file in the workspace.', required: true }),
+    operation: field.text({ title: 'Operation', help: 'Its name, or `port/name`.', required: true }),
+    inputs: field.rows({
+      title: 'Inputs',
+      help: 'The values to send. Those not listed are left out.',
+      columns: {
+        name: field.text({ title: 'Path', help: 'In the request.', required: true }),
+        value: field.rawTemplate({ title: 'Value', help: 'Text with `[Name]`.', default: '' }),
+      },
+    }),
+    outputs: field.rows({
+      title: 'Results',
+      help: 'Empty: every value of the answer, under its own name. One that the answer lacks unsets its variable.',
+      columns: {
+        name: field.text({ title: 'Path', help: 'In the answer.', required: true }),
+        variable: field.text({ title: 'Variable', help: 'Takes the value.', required: true }),
+      },
+    }),
+    faultVariable: field.text({
+      kind: 'variable',
+      title: 'Fault to',
+      help: 'Takes the text of a SOAP fault, or is empty where there is none. Without it, a fault fails the job.',
+      advanced: true,
+    }),
+    endpoint: field.text({
+      title: 'Address',
+      help: 'Takes the place of the one in the WSDL.',
+      advanced: true,
+    }),
+    soap: field.choice({
+      title: 'SOAP version',
+      help: 'Of the request.',
+      choices: { '1.1': '1.1', '1.2': '1.2' },
+      default: '1.1',
+      advanced: true,
+    }),
+    user: field.secret({ kind: 'text', title: 'User', help: 'For a Basic login.', advanced: true }),
+    password: field.secret({ title: 'Password', help: 'Kept as a credential.', advanced: true }),
+    timeout: field.number({
+      title: 'Time limit',
+      help: 'For each request.',
+      default: 30,
+      min: 0.01,
+      max: 86_400,
+      unit: 's',
+      advanced: true,
+    }),
+  },
+  sets: ({ outputs, faultVariable }) =>
+    outputs.length
+      ? [...outputs.map(({ variable }) => variable), ...(faultVariable ? [faultVariable] : [])]
+      : 'any',
+  prepare: (settings): Connection => ({ ...settings }),
+  async test(settings, node) {
+    const { inputs, name } = (await (await calls()).serviceOf({ ...settings }, node.service.workspace)).find(
+      settings.operation,
+    );
+    return `The WSDL has ${name}, which takes ${inputs.join(', ') || 'nothing'}. It was not called.`;
+  },
+  suggest: {
+    async operation({ wsdl, timeout = 30, ...login }, node) {
+      if (!wsdl) return [];
+      const { operations } = await (
+        await calls()
+      ).serviceOf({ ...login, wsdl, timeout }, node.service.workspace);
+      const byName = new Map(operations.toReversed().map((one) => [one.name, one]));
+      return [...byName.values()].reverse().map(({ name, inputs, outputs }) => ({
+        value: name,
+        detail: `${inputs.join(', ')} → ${outputs.join(', ')}`,
+      }));
+    },
+  },
+  async run({ operation, inputs, outputs, faultVariable }, step, connection) {
+    const given = inputs.map(({ name, value }): [string, string] => [name, value.expand(step.lookup)]);
+    if (!(await step.act(`call the web service operation ${operation}`)))
+      return standIn(step.variables, [...outputs.map(({ variable }) => variable), faultVariable]);
+    const request = { operation, given, wanted: outputs, signal: step.job.signal };
+    const { fault, results } = await (await calls()).callService(connection, request, step.workspace);
+    if (faultVariable) step.variables.set(faultVariable, fault ?? '');
+    else if (fault)
+      throw new LabelwireError('web-service-fault', `${operation} failed: ${quote(fault, 300)}.`);
+    for (const [name, value] of results) step.variables.set(name, value);
+  },
+});

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Piscina } from 'piscina';
-import { LabelwireError, messageOf } from '../base/errors.js';
+import { LabelwireError, messageOf, type ErrorReport } from '../base/errors.js';
+import type { Inspection } from './inspect.js';
 import type { RenderResult, RenderTask } from './task.js';
 
 const IDLE_MILLISECONDS = 5 * 60_000;
@@ -20,7 +21,7 @@ export interface EngineLoad {
 export class Engine {
   readonly name: string;
   readonly threads: number;
-  private pool?: Promise<Piscina<RenderTask, RenderResult>>;
+  private pool?: Promise<Piscina<RenderTask, unknown>>;
   private readonly tasks = new Set<Promise<unknown>>();
   private labels = 0;
 
@@ -32,22 +33,16 @@ export class Engine {
 
   /** Bad data is a result. It rejects only where the thread itself fails, and other tasks go on. */
   async render(task: RenderTask): Promise<RenderResult> {
-    this.pool ??= this.start();
-    const running = this.pool.then((pool) => pool.run(task));
-    this.tasks.add(running);
-    try {
-      const result = await running;
-      if ('counts' in result) for (const count of result.counts) this.labels += count;
-      return result;
-    } catch (error) {
-      throw new LabelwireError(
-        'engine-failed',
-        `A thread of the engine "${this.name}" stopped while it rendered ${task.label.name}: ${messageOf(error)}`,
-        { cause: error },
-      );
-    } finally {
-      this.tasks.delete(running);
-    }
+    const result = await this.run<RenderResult>('default', task);
+    if ('counts' in result) for (const count of result.counts) this.labels += count;
+    return result;
+  }
+
+  /** For a designer: the first row as a picture, with the box and the error of each element. */
+  async inspect(task: RenderTask): Promise<Inspection> {
+    const result = await this.run<Inspection | { problem: ErrorReport }>('inspect', task);
+    if ('problem' in result) throw new LabelwireError(result.problem.code, result.problem.message);
+    return result;
   }
 
   load(): EngineLoad {
@@ -69,9 +64,26 @@ export class Engine {
     await (await pool)?.destroy();
   }
 
-  private async start(): Promise<Piscina<RenderTask, RenderResult>> {
+  private async run<Result>(name: 'default' | 'inspect', task: RenderTask): Promise<Result> {
+    this.pool ??= this.start();
+    const running = this.pool.then((pool) => pool.run(task, { name }));
+    this.tasks.add(running);
+    try {
+      return (await running) as Result;
+    } catch (error) {
+      throw new LabelwireError(
+        'engine-failed',
+        `A thread of the engine "${this.name}" stopped while it rendered ${task.label.name}: ${messageOf(error)}`,
+        { cause: error },
+      );
+    } finally {
+      this.tasks.delete(running);
+    }
+  }
+
+  private async start(): Promise<Piscina<RenderTask, unknown>> {
     const { Piscina } = await import('piscina');
-    const pool = new Piscina<RenderTask, RenderResult>({
+    const pool = new Piscina<RenderTask, unknown>({
       filename: new URL('worker.js', import.meta.url).href,
       minThreads: 0,
       maxThreads: this.threads,

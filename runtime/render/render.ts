@@ -3,14 +3,9 @@ import type { WriterFactory } from './languages/language.js';
 import { withLibraries } from './lazy.js';
 import { planFor } from './plans.js';
 import { settingsFor, Stock } from './stock.js';
-import type { Language, Rendered, RenderResult, RenderTask } from './task.js';
+import type { Language, Progress, Rendered, RenderResult, RenderTask } from './task.js';
 
-/** The row that is being worked on, to which an error belongs. */
-export interface Progress {
-  row: number;
-}
-
-export async function writerOf(language: Language): Promise<WriterFactory> {
+async function writerOf(language: Language): Promise<WriterFactory> {
   return ((await import(`./languages/${language}.js`)) as { default: WriterFactory }).default;
 }
 
@@ -32,7 +27,11 @@ function renderLabels(task: RenderTask, createWriter: WriterFactory, progress: P
 export async function render(task: RenderTask): Promise<RenderResult> {
   const progress = { row: 0 };
   try {
+    if (task.label.kind === 'zpl')
+      return await (await import('./finished/template.js')).renderTemplate(task, progress);
     const createWriter = await writerOf(task.target.language);
+    if (task.label.kind === 'raw')
+      return await (await import('./finished/raw.js')).renderRaw(task, createWriter, progress);
     return await withLibraries(() => renderLabels(task, createWriter, progress));
   } catch (error) {
     if (!(error instanceof LabelwireError)) throw error;

@@ -65,3 +65,8 @@ export interface Rendered {
 
 /** Rendering stops at the first row that cannot be printed. */
 export type RenderResult = Rendered | { problem: ErrorReport; row: number };
+
+/** The row that is being worked on, to which an error belongs. */
+export interface Progress {
+  row: number;
+}

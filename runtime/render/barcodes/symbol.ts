@@ -18,7 +18,7 @@ export interface BarcodeSymbol {
   /** Of a symbology with two widths: wide to narrow, and the number of wide bars and spaces. */
   ratio?: number;
   wides?: number;
-  qr?: { level: string; mode: 'N' | 'A' | 'B' };
+  qr?: { level: BarcodeOptions['errorCorrection']; mode: 'N' | 'A' | 'B' };
   /** Linear: the widths of bars and spaces in turn, with over 1 for a wide one. Matrix: 1 for each dark cell. */
   pattern(): ArrayLike<number>;
 }

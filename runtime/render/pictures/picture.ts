@@ -1,5 +1,5 @@
 // A picture at the size at which it prints.
-import type { Size, Turn } from '../marks.js';
+import { turnBox, turnedSize, type PictureMark, type Size, type Turn } from '../marks.js';
 import { Bitmap } from '../raster/bitmap.js';
 
 /** One byte to a pixel, from 0 for black to 255 for white. */
@@ -38,6 +38,20 @@ export function resized(source: Greys, { width, height }: Size): Greys {
         sum += sums[column]! * (Math.min(right, column + 1) - Math.max(left, column));
       pixels[y * width + x] = Math.round(sum / (stepX * stepY));
     }
+  }
+  return { width, height, pixels };
+}
+
+export function turnedGreys(source: Greys, turn: Turn): Greys {
+  if (turn === 0) return source;
+  const { width, height } = turnedSize(source, turn);
+  const pixels = new Uint8Array(source.pixels.length);
+  const pixel = { x: 0, y: 0, width: 1, height: 1 };
+  for (let i = 0; i < pixels.length; i++) {
+    pixel.x = i % source.width;
+    pixel.y = Math.floor(i / source.width);
+    turnBox(pixel, turn, source);
+    pixels[pixel.y * width + pixel.x] = source.pixels[i]!;
   }
   return { width, height, pixels };
 }
@@ -84,4 +98,9 @@ export class Picture {
       );
     return dots;
   }
+}
+
+export function pictureMark(picture: Picture, x: number, y: number): PictureMark {
+  const { width, height } = picture.greys;
+  return { kind: 'picture', x, y, width, height, turn: 0, white: false, memo: undefined, picture };
 }

@@ -84,6 +84,11 @@ export class Bitmap {
     return turned;
   }
 
+  hasInk(row: number): boolean {
+    for (let at = row * this.stride; at < (row + 1) * this.stride; at++) if (this.bytes[at]) return true;
+    return false;
+  }
+
   /** The box around the black dots of some rows, widened to whole bytes. */
   ink(fromRow = 0, toRow = this.height): Box | undefined {
     const { bytes, stride } = this;

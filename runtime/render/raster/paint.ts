@@ -91,13 +91,16 @@ export function graphicOf(mark: Mark): Graphic | null {
   return ink ? { bitmap: canvas.part(ink), x: x + ink.x, y: y + ink.y } : null;
 }
 
+/** Paints a mark, and keeps the dots of one that serves label after label. */
+export function paintKept(canvas: Bitmap, mark: Mark): void {
+  const lasting = mark.memo && (mark.kind === 'text' || mark.kind === 'barcode');
+  const graphic = lasting && remembered(mark, graphicOf);
+  if (graphic) canvas.draw(graphic.bitmap, graphic.x, graphic.y, mark.white);
+  else paint(canvas, mark);
+}
+
 export function paintPage({ width, height, marks }: Page): Bitmap {
   const canvas = new Bitmap(width, height);
-  for (const mark of marks) {
-    const lasting = mark.memo && (mark.kind === 'text' || mark.kind === 'barcode');
-    const graphic = lasting && remembered(mark, graphicOf);
-    if (graphic) canvas.draw(graphic.bitmap, graphic.x, graphic.y, mark.white);
-    else paint(canvas, mark);
-  }
+  for (const mark of marks) paintKept(canvas, mark);
   return canvas;
 }

@@ -11,6 +11,7 @@ export const SLANT = 0.2;
 export interface GlyphRun {
   font: Font;
   slanted: boolean;
+  rightToLeft: boolean;
   text: string;
   glyphs: Glyph[];
 }
@@ -144,7 +145,13 @@ export class ShapedParagraph {
       level % 2 === 1
         ? font.shape(text, true, this.text.charAt(start - 1), this.text.charAt(end))
         : font.shape(text, false);
-    return { font, slanted: this.lettering.italic && !font.italic, text, glyphs };
+    return {
+      font,
+      slanted: this.lettering.italic && !font.italic,
+      rightToLeft: level % 2 === 1,
+      text,
+      glyphs,
+    };
   }
 }
 
@@ -157,7 +164,7 @@ export function glyphsOf(mark: TextMark): { line: ShapedLine; start: number; sca
   let line = mark.shaped;
   if (!line) {
     const font = builtInFont(mark.bold);
-    line = lineOf([{ font, slanted: false, text, glyphs: font.shape(text, false) }]);
+    line = lineOf([{ font, slanted: false, rightToLeft: false, text, glyphs: font.shape(text, false) }]);
   }
   const room = isSideways(mark.turn) ? mark.height : mark.width;
   const scale = Math.min(mark.size * mark.stretch, room / line.width || Infinity);

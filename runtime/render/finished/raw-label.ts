@@ -1,0 +1,102 @@
+// A finished label, such as a carrier's, as a `Label` that is queued like any other.
+import { LabelwireError } from '../../base/errors.js';
+import { hashOf } from '../../base/files.js';
+import type { Asset, Label } from '../../labels/model.js';
+import { pictureTypeOf } from '../pictures/decode.js';
+import { withPdf } from './pdf-pages.js';
+import { commandsOf, labelEnds } from './zpl-commands.js';
+
+export const RAW_TYPES = ['zpl', 'epl', 'tspl', 'pdf', 'picture'] as const;
+export type RawType = (typeof RAW_TYPES)[number];
+
+/** A row's values: the reference of its asset, and its place among the formats or pages, from 1. */
+const NAMES = ['Document', 'Page'];
+const REFERENCE_LENGTH = 16;
+
+/** The command that prints, or the head of a graphic with the width and height of its binary data. */
+const LINE_COMMANDS = {
+  epl: /^P\d+(?:,\d+)?[ \t]*(?:\r?\n|\r?$)|^GW\d+,\d+,(\d+),(\d+)(?:,|\r?\n)?/gm,
+  tspl: /^PRINT +\d+(?: *, *\d+)?[ \t]*(?:\r?\n|\r?$)|^BITMAP +\d+, *\d+, *(\d+), *(\d+), *\d,/gim,
+};
+
+function typeOf(bytes: Uint8Array, text: string): RawType | undefined {
+  if (text.slice(0, 1024).includes('%PDF-')) return 'pdf';
+  if (pictureTypeOf(bytes)) return 'picture';
+  if (/^CLS\s*$/im.test(text) && /^PRINT +\d/im.test(text)) return 'tspl';
+  if (/^N\s*$/m.test(text) && /^P\d/m.test(text)) return 'epl';
+  return /\^XA|[\^~]CC/i.test(text) ? 'zpl' : undefined;
+}
+
+function endsOfLabels(text: string, type: 'zpl' | 'epl' | 'tspl'): number[] {
+  if (type === 'zpl') return labelEnds(commandsOf(text)).map(({ end }) => end);
+  const pattern = new RegExp(LINE_COMMANDS[type]);
+  const ends: number[] = [];
+  for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    if (match[1]) pattern.lastIndex += Number(match[1]) * Number(match[2]);
+    else ends.push(pattern.lastIndex);
+  }
+  return ends;
+}
+
+function assetOf(bytes: Uint8Array): Asset {
+  const hash = hashOf(bytes);
+  return { reference: hash.slice(0, REFERENCE_LENGTH), hash, bytes: new Uint8Array(bytes) };
+}
+
+/** For each label, the asset that holds it. */
+async function partsOf(bytes: Uint8Array, text: string, type: RawType): Promise<Asset[]> {
+  if (type === 'picture') return [assetOf(bytes)];
+  if (type === 'pdf')
+    return new Array<Asset>(await withPdf(bytes, ({ count }) => count)).fill(assetOf(bytes));
+  const ends = endsOfLabels(text, type);
+  if (
+    type === 'zpl' &&
+    commandsOf(text.slice(ends.at(-1))).findLast(({ name }) => /^\^X[AZ]$/.test(name))?.name === '^XA'
+  )
+    throw new LabelwireError('raw-unreadable', 'The ZPL is cut short: its last format has no ^XZ.');
+  // What sets the printer up goes with the label after it, and what is left over with the last.
+  return ends.map((end, i) =>
+    assetOf(bytes.subarray(ends[i - 1] ?? 0, i === ends.length - 1 ? undefined : end)),
+  );
+}
+
+/** One row for each format of printer code, or each page. The type is told from the content unless it is given. */
+export async function rawLabel(
+  bytes: Uint8Array,
+  options: { name?: string; type?: RawType } = {},
+): Promise<Label> {
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  const { name = 'raw', type = typeOf(bytes, text) } = options;
+  if (!type)
+    throw new LabelwireError('raw-unreadable', 'The data is not ZPL, EPL, TSPL, a PDF or a picture.');
+  const parts = await partsOf(bytes, text, type);
+  if (parts.length === 0)
+    throw new LabelwireError('raw-unreadable', `The ${type.toUpperCase()} has no label in it.`);
+  const source = JSON.stringify({ format: 1, type });
+  return {
+    version: { name, kind: 'raw', source, hash: hashOf(`raw\n${name}\n${source}`) },
+    names: NAMES,
+    required: [],
+    variables: {},
+    samples: {},
+    hasDataSource: false,
+    has: () => false,
+    refresh() {},
+    async expand({ quantity, copies, sets }, _counters, emit) {
+      if (typeof quantity !== 'number')
+        throw new LabelwireError(
+          'quantity-invalid',
+          `A finished label takes a number as its quantity, and not ${quantity}.`,
+        );
+      if (copies === 0) return;
+      // The pages of a shipment stay together, so a quantity repeats them all.
+      const [rounds, each] =
+        parts.length === 1
+          ? [Math.min(1, quantity * sets), quantity * sets * copies]
+          : [quantity * sets, copies];
+      for (let round = 0; round < rounds; round++)
+        for (const [index, asset] of parts.entries())
+          await emit({ values: [asset.reference, String(index + 1)], copies: each, assets: [asset] });
+    },
+  };
+}

@@ -1,0 +1,72 @@
+// Splits ZPL into its commands.
+
+export interface Command {
+  /** In capitals, with the usual prefix whatever the code has changed it to: `^FO`, `~DG`. */
+  name: string;
+  /** Up to the next command. */
+  parameters: string;
+  start: number;
+  end: number;
+  /** The two characters that start a command here. */
+  caret: string;
+  tilde: string;
+}
+
+/** The bytes of a binary graphic or download can be anything, so they are passed over by their count. */
+function binaryEnd(name: string, code: string, from: number): number {
+  const header =
+    name === '^GF' ? /^[BC],(\d+),\d*,\d*,/i : name === '~DY' ? /^[^,]*,[BC],[^,]*,(\d+),\d*,/i : undefined;
+  const match = header?.exec(code.slice(from, from + 100));
+  return match ? Math.min(code.length, from + match[0].length + Number(match[1])) : from;
+}
+
+export function commandsOf(code: string): Command[] {
+  const commands: Command[] = [];
+  let [caret, tilde] = ['^', '~'];
+  const nextCommand = (from: number): number => {
+    let at = from;
+    while (at < code.length && code[at] !== caret && code[at] !== tilde) at++;
+    return at;
+  };
+  for (let start = nextCommand(0); start < code.length;) {
+    const from = Math.min(start + 3, nextCommand(start + 1));
+    const name = (code[start] === caret ? '^' : '~') + code.slice(start + 1, from).toUpperCase();
+    const before = { caret, tilde };
+    const changes = /^.C[CT]$/.test(name) && from < code.length;
+    if (changes && name.endsWith('C')) caret = code[from]!;
+    else if (changes) tilde = code[from]!;
+    const end = nextCommand(changes ? from + 1 : binaryEnd(name, code, from));
+    commands.push({ name, parameters: code.slice(from, end), start, end, ...before });
+    start = end;
+  }
+  return commands;
+}
+
+const PRINTING = new Set([
+  '^FD',
+  '^FV',
+  '^SN',
+  '^GB',
+  '^GC',
+  '^GD',
+  '^GE',
+  '^GF',
+  '^XG',
+  '^IM',
+  '^IL',
+  '^XF',
+]);
+
+/** The ^XZ of each format that feeds a label. Others only set the printer up, or store something in it. */
+export function labelEnds(commands: Command[]): Command[] {
+  const ends: Command[] = [];
+  let [prints, stores] = [false, false];
+  for (const command of commands) {
+    prints ||= PRINTING.has(command.name);
+    stores ||= command.name === '^DF';
+    if (command.name !== '^XZ') continue;
+    if (prints && !stores) ends.push(command);
+    [prints, stores] = [false, false];
+  }
+  return ends;
+}

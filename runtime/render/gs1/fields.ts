@@ -1,0 +1,142 @@
+// GS1 data as label files write it: (01)[Gtin](10)[Lot].
+import { LabelwireError, quote } from '../../base/errors.js';
+import { compileTemplate, literalTemplate } from '../../base/template.js';
+import { bwipComplaint } from '../barcodes/bwip.js';
+import { Cache } from '../cache.js';
+import type { Columns, Values } from '../layout/element.js';
+import { checkDigitOf, gtinAt, verifyCheckDigit } from './check-digit.js';
+import { exclude, hasKnownLength, partsOf, type Part } from './identifiers.js';
+
+export interface Field {
+  identifier: string;
+  value: string;
+}
+
+const OUTSIDE: Record<Part['characters'], RegExp> = {
+  N: /\D/u,
+  X: /[^!"%-?A-Z_a-z]/u,
+  Y: /[^#\-/0-9A-Z]/u,
+  Z: /[^\w=-]/u,
+};
+
+function isDate(digits: string, firstDay: number): boolean {
+  const [year, month, day] = [0, 2, 4].map((at) => Number(digits.slice(at, at + 2))) as [
+    number,
+    number,
+    number,
+  ];
+  return (
+    month >= 1 &&
+    month <= 12 &&
+    day >= firstDay &&
+    day <= new Date(Date.UTC(2000 + year, month, 0)).getUTCDate()
+  );
+}
+
+const RULES: Record<string, [holds: (part: string) => boolean, otherwise: string]> = {
+  date: [(part) => isDate(part, 1), 'is not a date as YYMMDD'],
+  // Day 00 stands for the end of the month.
+  month: [(part) => isDate(part, 0), 'is not a date as YYMMDD'],
+  time: [(part) => /^([01]\d|2[0-3])[0-5]\d$/.test(part), 'does not end with a time as HHMM'],
+  prefix: [(part) => /^\d{4}/.test(part), 'does not begin with a GS1 company prefix'],
+  escapes: [(part) => !/%(?![\da-f]{2})/i.test(part), 'has a % that is not followed by two hex digits'],
+};
+
+const invalid = (message: string): LabelwireError => new LabelwireError('gs1-invalid', message);
+const complaints = new Cache<string, string>(1000);
+
+function lengthsOf(parts: Part[]): string {
+  const least = parts.reduce((sum, part) => sum + (part.optional ? 0 : part.least), 0);
+  const most = parts.reduce((sum, part) => sum + part.most, 0);
+  const unit = parts.every(({ characters }) => characters === 'N') ? 'digits' : 'characters';
+  return `${least === most ? '' : least === 1 ? 'up to ' : `${least} to `}${most} ${unit}`;
+}
+
+function completed(identifier: string, parts: Part[], given: string, add: boolean): string {
+  if (/^0[123]$/.test(identifier)) return gtinAt(14, given, add);
+  const checked = parts.findIndex(({ rule }) => rule === 'check');
+  if (!add || checked < 0) return given;
+  const end = parts.slice(0, checked + 1).reduce((sum, { most }) => sum + most, 0);
+  return given.length === end - 1 ? given + checkDigitOf(given) : given;
+}
+
+function checked(identifier: string, parts: Part[], subject: string, given: string, add: boolean): string {
+  if (given === '') throw new LabelwireError('barcode-empty', `${subject} is empty.`);
+  const fault = (what: string): LabelwireError => invalid(`${subject} ${quote(given)} ${what}.`);
+  const wrongLength = (): LabelwireError =>
+    fault(`has ${given.length} characters, and takes ${lengthsOf(parts)}`);
+  const value = completed(identifier, parts, given, add);
+  const texts: string[] = [];
+  let at = 0;
+  for (const { characters, least, most, optional } of parts) {
+    if (optional && at === value.length) break;
+    const text = value.slice(at, at + most);
+    const stray = OUTSIDE[characters].exec(text)?.[0];
+    if (stray)
+      throw fault(
+        `has ${quote(stray)}, which ${characters === 'N' ? 'is not a digit' : 'GS1 does not allow'}`,
+      );
+    if (text.length < least) throw wrongLength();
+    texts.push(text);
+    at += text.length;
+  }
+  if (at < value.length) throw wrongLength();
+  texts.forEach((text, i) => {
+    const { rule } = parts[i]!;
+    if (rule === 'check') verifyCheckDigit(text, subject, given);
+    else if (rule === 'list') {
+      const complaint = complaints.get(`${identifier} ${value}`, () => bwipComplaint(identifier, value));
+      if (complaint) throw fault(`is not valid: ${complaint}`);
+    } else if (rule && !RULES[rule]![0](text)) throw fault(RULES[rule]![1]);
+  });
+  return value;
+}
+
+/** Each identifier with the template of its value. Brackets in what a variable holds are data. */
+function split(source: string): { identifier: string; template: string }[] {
+  const fields = [{ identifier: '', template: '' }];
+  for (const part of compileTemplate(source).parts) {
+    const pieces = 'name' in part ? [] : part.text.split(/\s*\((\d{2,4})\)\s*/);
+    if ('name' in part) fields.at(-1)!.template += `[${part.name}]`;
+    pieces.forEach((piece, i) => {
+      if (i % 2) fields.push({ identifier: piece, template: '' });
+      else fields.at(-1)!.template += literalTemplate(piece);
+    });
+  }
+  if (fields.length > 1 && fields[0]!.template === '') return fields.slice(1);
+  throw invalid(
+    `The value ${quote(source)} must begin with an identifier in brackets, as in (01)[Gtin](10)[Lot]. Identifiers cannot come from a variable.`,
+  );
+}
+
+export function compileFields(
+  source: string,
+  columns: Columns,
+  addCheckDigit: boolean,
+): (values: Values) => Field[] {
+  const fields = split(source).map(({ identifier, template }, index, all) => {
+    const parts = partsOf(identifier);
+    if (!parts) throw invalid(`(${identifier}) is not a GS1 application identifier.`);
+    const rival = all.slice(0, index).find((earlier) => exclude(earlier.identifier, identifier));
+    if (rival) throw invalid(`GS1 does not allow (${identifier}) together with (${rival.identifier}).`);
+    const subject = [`(${identifier})`, ...compileTemplate(template).names].join(' ');
+    return { identifier, parts, subject, given: columns.template(template) };
+  });
+  return (values) =>
+    fields.map(({ identifier, parts, subject, given }) => ({
+      identifier,
+      value: checked(identifier, parts, subject, given(values), addCheckDigit),
+    }));
+}
+
+export const bracketed = (fields: Field[]): string =>
+  fields.map(({ identifier, value }) => `(${identifier})${value}`).join('');
+
+/** As a scanner gives it, with GS after each field whose length a reader cannot know. */
+export const elementString = (fields: Field[]): string =>
+  fields
+    .map(
+      ({ identifier, value }, i) =>
+        identifier + value + (i < fields.length - 1 && !hasKnownLength(identifier) ? '\x1d' : ''),
+    )
+    .join('');

@@ -1,0 +1,102 @@
+// Reads PNG, JPEG and SVG.
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { LabelwireError, messageOf } from '../../base/errors.js';
+import { packagePath } from '../../base/package.js';
+import { lazy } from '../lazy.js';
+import type { Size } from '../marks.js';
+import { greysOf, resized, turnedGreys, type Greys } from './picture.js';
+
+/** A picture in its own pixels, which can be had at any size. */
+export interface Source extends Size {
+  at(size: Size): Greys;
+}
+
+export const MOST_PIXELS = 50_000_000;
+const SVG_FONTS = ['RobotoCondensed-Regular.ttf', 'RobotoCondensed-Bold.ttf'];
+
+const pngjs = lazy(() => import('pngjs'));
+const jpegjs = lazy(async () => (await import('jpeg-js')).default);
+const resvg = lazy(async () => {
+  const { initWasm, Resvg } = await import('@resvg/resvg-wasm');
+  await initWasm(await readFile(createRequire(import.meta.url).resolve('@resvg/resvg-wasm/index_bg.wasm')));
+  return {
+    Resvg,
+    fontBuffers: await Promise.all(SVG_FONTS.map((name) => readFile(packagePath('dist/fonts', name)))),
+  };
+});
+
+export function pictureTypeOf(bytes: Uint8Array): 'png' | 'jpeg' | 'svg' | undefined {
+  const start = Buffer.from(bytes.subarray(0, 4096)).toString('latin1');
+  if (start.startsWith('\x89PNG')) return 'png';
+  if (start.startsWith('\xff\xd8\xff')) return 'jpeg';
+  return /<(\w+:)?svg[\s>]/.test(start) ? 'svg' : undefined;
+}
+
+function reading<Result>(name: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw new LabelwireError(
+      'picture-unreadable',
+      `${name} cannot be read: ${messageOf(error).replace(/\.$/, '')}.`,
+    );
+  }
+}
+
+function ofPixels(greys: Greys): Source {
+  if (greys.pixels.length === 0) throw new Error('it is empty');
+  return { width: greys.width, height: greys.height, at: (size) => resized(greys, size) };
+}
+
+/** Cameras store a picture as the sensor lay, and note the turn in its Exif data. */
+function exifTurn(jpeg: Buffer): 0 | 90 | 180 | 270 {
+  const head = jpeg.subarray(0, 1024);
+  const big = head.indexOf('0112000300000001', 0, 'hex');
+  const little = head.indexOf('1201030001000000', 0, 'hex');
+  const orientation = big >= 0 ? head[big + 9] : little >= 0 ? head[little + 8] : 1;
+  return orientation === 6 ? 90 : orientation === 3 ? 180 : orientation === 8 ? 270 : 0;
+}
+
+function readSvg(bytes: Buffer, name: string): Source {
+  const { Resvg, fontBuffers } = resvg();
+  const font = { fontBuffers, defaultFontFamily: 'Roboto Condensed' };
+  const natural = reading(name, () => new Resvg(bytes, { font }));
+  const { width, height } = natural;
+  natural.free();
+  const at = (size: Size): Greys =>
+    reading(name, () => {
+      const zoom = Math.max(size.width / width, size.height / height);
+      if (width * height * zoom ** 2 > MOST_PIXELS) throw new Error('it is too large');
+      const drawing = new Resvg(bytes, { font, fitTo: { mode: 'zoom', value: zoom }, background: 'white' });
+      const image = drawing.render();
+      const greys = greysOf(image.pixels, image);
+      image.free();
+      drawing.free();
+      return resized(greys, size);
+    });
+  return { width, height, at };
+}
+
+/** `name` is the picture as a message begins with it. */
+export function decodePicture(content: Uint8Array, name: string): Source {
+  const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
+  const type = pictureTypeOf(bytes);
+  if (type === 'svg') return readSvg(bytes, name);
+  if (type === 'png') {
+    const { PNG } = pngjs();
+    return reading(name, () => {
+      if (bytes.length < 24) throw new Error('it is cut short');
+      if (bytes.readUInt32BE(16) * bytes.readUInt32BE(20) > MOST_PIXELS)
+        throw new Error('it has too many pixels');
+      const image = PNG.sync.read(bytes);
+      return ofPixels(greysOf(image.data, image));
+    });
+  }
+  if (!type) throw new LabelwireError('picture-unreadable', `${name} is not a PNG, JPEG or SVG file.`);
+  const { decode } = jpegjs();
+  return reading(name, () => {
+    const image = decode(bytes, { useTArray: true, maxResolutionInMP: MOST_PIXELS / 1e6 });
+    return ofPixels(turnedGreys(greysOf(image.data, image), exifTurn(bytes)));
+  });
+}

@@ -5,7 +5,10 @@ import entriesPart, { type StoredEntry } from '../store/parts/entries.js';
 import { announce, sleep, type Parts } from './parts.js';
 
 /** Throws to be tried again. It can also run a second time after a crash, so it should bear that. */
-export type EntryHandler<Data = never> = (data: Data, about: { job: string }) => MaybePromise<unknown>;
+export type EntryHandler<Data = never> = (
+  data: Data,
+  about: Pick<StoredEntry, 'job' | 'first'>,
+) => MaybePromise<unknown>;
 
 const RETRY_MILLISECONDS = { first: 500, last: 30_000 };
 /** A handler that takes longer goes on by itself, and holds up no other job's entries. */
@@ -85,11 +88,14 @@ export class EntryRunner {
     }
   }
 
-  private async attempt({ kind, data, description, job }: StoredEntry, store: Store): Promise<boolean> {
+  private async attempt(
+    { kind, data, description, job, first }: StoredEntry,
+    store: Store,
+  ): Promise<boolean> {
     try {
       const handler = this.handlers.get(kind);
       if (!handler) throw new Error(`Nothing that is deployed can do "${kind}".`);
-      await handler(data as never, { job });
+      await handler(data as never, { job, first });
       this.retries.delete(job);
       return true;
     } catch (error) {

@@ -61,6 +61,23 @@ export class JobActions {
     return asBuffer(picture!);
   }
 
+  /** The labels as they were printed, as PDF: a document for each chunk, which holds labels of one label file. */
+  async pdf(id: string, wanted: Partial<Numbers> = {}): Promise<Buffer[]> {
+    const numbers = numbersOf(await this.get(id), wanted);
+    const documents: Buffer[] = [];
+    for (const chunkId of await this.parts.store.part(jobLabelsPart).chunksOf(id, numbers)) {
+      const chunk = await openChunk(this.parts, chunkId);
+      const { dpi, media, allowRaw } = chunk.task.target;
+      const task = { ...partOf(chunk.task, rangeIn(chunk, numbers)), settings: {}, before: 0 };
+      const { bytes, ends } = await render(this.parts, {
+        ...task,
+        target: { language: 'pdf', dpi, media, allowRaw },
+      });
+      documents.push(...ends.map((end, i) => asBuffer(bytes.subarray(ends[i - 1] ?? 0, end))));
+    }
+    return documents;
+  }
+
   /** Stops the flow, and ends the labels that have not gone to a printer. */
   async cancel(id: string): Promise<JobSummary> {
     const { journal, store, ownership, events } = this.parts;

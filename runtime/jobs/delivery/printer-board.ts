@@ -85,6 +85,11 @@ export class PrinterBoard {
     return named(nameOrAlias) ?? named(this.parts.workspace.printers.find(nameOrAlias).name)!;
   }
 
+  /** The state that listeners were last told. */
+  lastKnown(name: string): PrinterStatus | undefined {
+    return this.known.get(name);
+  }
+
   /** Hears of a fault or a pause at once, and of other changes within a second. Gives the function that ends that. */
   onChange(listener: Listener): () => void {
     this.listeners.add(listener);

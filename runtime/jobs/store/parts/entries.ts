@@ -7,15 +7,15 @@ import { addWarning, closeGates, ENTRY_QUEUE, reviewEntries } from '../../delive
 export interface StoredEntry extends Entry {
   id: number;
   job: string;
+  /** How many of the job's labels stand before it. */
+  first: number;
 }
 
-interface EntryRow {
-  id: number;
-  job: string;
+interface EntryRow extends Pick<StoredEntry, 'id' | 'job' | 'first'> {
   plan: string;
 }
 
-const entryOf = ({ id, job, plan }: EntryRow): StoredEntry => ({ ...(JSON.parse(plan) as Entry), id, job });
+const entryOf = ({ plan, ...row }: EntryRow): StoredEntry => ({ ...(JSON.parse(plan) as Entry), ...row });
 
 const MOST_AT_ONCE = 200;
 
@@ -37,7 +37,7 @@ export default definePart({
     due: (job: string): Promise<StoredEntry[]> =>
       database.read(async (sql) => {
         const rows = await sql.all<EntryRow>(
-          `SELECT id, job, plan FROM chunks JOIN chunk_values ON chunk = id
+          `SELECT id, job, first, plan FROM chunks JOIN chunk_values ON chunk = id
            WHERE job = ? AND entry = 'due' ORDER BY position LIMIT ${MOST_AT_ONCE}`,
           job,
         );
@@ -63,7 +63,7 @@ export default definePart({
     gates: (): Promise<StoredEntry[]> =>
       database.read(async (sql) => {
         const rows = await sql.all<EntryRow>(
-          `SELECT id, job, plan FROM chunks JOIN chunk_values ON chunk = id
+          `SELECT id, job, first, plan FROM chunks JOIN chunk_values ON chunk = id
            WHERE entry = 'gate' AND turn IS NOT NULL ORDER BY turn, position`,
         );
         const seen = new Set<string>();

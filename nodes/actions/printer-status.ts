@@ -1,0 +1,104 @@
+import {
+  addToFile,
+  sendToServer,
+  serverAddress,
+  STATUS_VARIABLES,
+  StatusWatcher,
+} from '../../runtime/actions/printer-status.js';
+import { requireVariable } from '../../runtime/base/template.js';
+import { fold } from '../../runtime/base/names.js';
+import { Variables, type Values } from '../../runtime/base/variables.js';
+import { encodeText, requireEncoding } from '../../runtime/filters/encodings.js';
+import { destinationOf } from '../../runtime/jobs/destination.js';
+import { defineAction, type NodeContext } from '../kit/define.js';
+import { field } from '../kit/fields.js';
+
+const watchers = new WeakMap<NodeContext, StatusWatcher>();
+const ENDINGS = { crlf: '\r\n', lf: '\n', cr: '\r', none: '' };
+
+export default defineAction({
+  type: 'lw-printer-status',
+  title: 'printer status report',
+  summary: 'Sends a text when a printer enters an error state, or leaves it.',
+  details: `The report begins when a job passes this node, and goes on after that job, until the next deploy or restart. A printer that is in error already is reported at once. Each receiver gets each change once, however many jobs have passed.
+
+The text can use the job's variables, and these:
+
+| variable | holds |
+|---|---|
+| \`PrinterName\` | the printer |
+| \`PrinterStatus\` | a sentence, such as \`Dock 1 has stopped: it is out of labels.\` |
+| \`SpoolerStatus\` | \`Ready\`, or Windows' words, such as \`Paper out\` |
+| \`SpoolerStatusID\` | the sum of Windows' status bits: 1 paused, 2 error, 8 jam, 16 paper out, 128 offline, 262144 no ribbon, 4194304 open |`,
+  icon: 'heartbeat',
+  captionFrom: 'printer',
+  settings: {
+    printer: field.printer({ title: 'Printer', help: "Empty: the one that the job's labels go to." }),
+    when: field.choice({
+      title: 'Report',
+      help: 'Stopped, paused and offline are the error states.',
+      choices: { both: 'errors and their end', error: 'errors', recovery: 'the end of errors' },
+      default: 'both',
+    }),
+    to: field.choice({
+      title: 'Send to',
+      help: 'The TCP client is the sender of the job, for as long as it stays connected.',
+      choices: { client: 'the TCP client', server: 'another server', file: 'a file' },
+      default: 'client',
+    }),
+    server: field.converted(
+      { title: 'Server', help: 'As `host:port`.', required: true, when: { to: ['server'] } },
+      serverAddress,
+    ),
+    file: field.template({
+      title: 'File',
+      help: 'Each report is added to it. In `out/` or another allowed folder.',
+      required: true,
+      when: { to: ['file'] },
+    }),
+    text: field.rawTemplate({
+      title: 'Text',
+      help: 'With `[Name]`.',
+      default: '[PrinterName];[SpoolerStatusID];[SpoolerStatus]',
+    }),
+    ending: field.choice({
+      title: 'Line end',
+      help: 'What follows the text.',
+      choices: { crlf: 'CR LF', lf: 'LF', cr: 'CR', none: 'nothing' },
+      default: 'crlf',
+      advanced: true,
+    }),
+    encoding: field.text({
+      title: 'Encoding',
+      help: 'Such as `windows-1252`.',
+      default: 'utf-8',
+      advanced: true,
+    }),
+  },
+  prepare: ({ encoding }) => void requireEncoding(encoding),
+  start({ when }, node) {
+    const watcher = new StatusWatcher(node.service.delivery.printers, when, node.warn);
+    watchers.set(node, watcher);
+    node.onClose(watcher.close);
+  },
+  run({ printer, to, server, file, text, ending, encoding }, step) {
+    const { job, workspace, msg } = step;
+    const { name } = destinationOf(workspace, msg.label ? step.openLabel() : {}, printer || step.printer);
+    const own = new Set(text.names.map(fold).filter((one) => !STATUS_VARIABLES.map(fold).includes(one)));
+    const given = Object.fromEntries([...own].map((one) => [one, requireVariable(one, step.lookup)]));
+    const path = to === 'file' ? workspace.folders.forWriting(file!) : undefined;
+    if (job.preview) return void job.log.push(`Not done in a preview: report the status of ${name}`);
+    const { reply } = job.input;
+    const isTcp = reply && step.service.triggers.typeOf(job.trigger) === 'lw-tcp-trigger';
+    if (to === 'client' && !isTcp) return step.warn('The job has no TCP client to report to.');
+
+    const report = (status: Values): unknown => {
+      const values = Variables.of({ ...given, ...status });
+      const bytes = encodeText(text.expand(values.get) + ENDINGS[ending], encoding);
+      if (to === 'client') return reply!({ body: bytes });
+      return path ? addToFile(path, bytes) : sendToServer(server!, bytes);
+    };
+    const receiver = to === 'client' ? reply : (path ?? `${server!.host}:${server!.port}`);
+    watchers.get(step.node)!.watch({ printer: name, receiver, report });
+  },
+});

@@ -1,0 +1,39 @@
+import { LABEL_STATES, type JobSummary } from '../jobs/summary.js';
+import { say, type CommonOptions } from './command-kit.js';
+
+/** Values come from senders, and must not steer the terminal. */
+const plain = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
+
+/** A table with a column for each key of `columns`, or with `--json` a line for each item. */
+export async function sayList<Item>(
+  { json }: CommonOptions,
+  items: Item[],
+  columns: Record<string, (item: Item) => string | number | null>,
+): Promise<void> {
+  if (json) {
+    for (const item of items) await say(JSON.stringify(item));
+    return;
+  }
+  const cells = items.map((item) => Object.values(columns).map((cell) => plain(String(cell(item) ?? ''))));
+  const rows = [Object.keys(columns), ...cells];
+  const widths = rows[0]!.map((_, i) => Math.max(...rows.map((row) => row[i]!.length)));
+  for (const row of rows)
+    await say(
+      row
+        .map((cell, i) => cell.padEnd(widths[i]!))
+        .join('  ')
+        .trimEnd(),
+    );
+}
+
+/** Such as `40 printed, 2 unknown`. */
+export function countsInWords({ labels }: JobSummary): string {
+  const counts = LABEL_STATES.filter((state) => labels[state]).map((state) => `${labels[state]} ${state}`);
+  return counts.join(', ') || 'no labels';
+}
+
+export async function sayJob({ json }: CommonOptions, job: JobSummary): Promise<void> {
+  if (json) return say(JSON.stringify(job));
+  await say(`Job ${job.id}: ${job.state} (${countsInWords(job)})`);
+  for (const line of [job.error?.message, ...job.warnings]) if (line) await say(`  ${plain(line)}`);
+}

@@ -1,0 +1,94 @@
+import { EventEmitter } from 'node:events';
+
+const STX = '\x02';
+const ETX = '\x03';
+
+const padded = (value: number | boolean, width = 1): string => String(Number(value)).padStart(width, '0');
+
+/** The mechanism of a simulated ZPL printer: formats wait, print one label at a time, and can be held up. */
+export class PrintEngine extends EventEmitter<{ label: [format: string] }> {
+  /** Labels printed in its life. */
+  counter = 0;
+  private paper = Infinity;
+  private headOpen = false;
+  private paused = false;
+  private labelsPerSecond = Infinity;
+  private readonly formats: { code: string; left: number; begun: boolean }[] = [];
+  private timer?: NodeJS.Timeout;
+
+  get waiting(): number {
+    return this.formats.length - Number(this.formats[0]?.begun ?? false);
+  }
+
+  /** `paper` is the labels left on the roll. */
+  set(changes: { paper?: number; headOpen?: boolean; paused?: boolean; labelsPerSecond?: number }): void {
+    Object.assign(
+      this,
+      Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined)),
+    );
+    this.halt();
+    this.run();
+  }
+
+  add(code: string): void {
+    // A format with no field, or one that is being stored, only changes settings.
+    if (!/\^(FS|GF|XF|XG)/i.test(code) || /\^DF/i.test(code)) return;
+    this.formats.push({ code, left: Number(/\^PQ(\d+)/i.exec(code)?.[1]) || 1, begun: false });
+    this.run();
+  }
+
+  /** Drops all that has not printed. */
+  forget(): void {
+    this.halt();
+    this.formats.length = 0;
+  }
+
+  /** The answer to `~HS`. */
+  status(): string {
+    const batch = this.formats[0]?.begun ? this.formats[0].left : 0;
+    const frames = [
+      `030,${padded(this.paper <= 0)},${padded(this.paused)},1218,${padded(this.waiting, 3)},0,0,0,000,0,0,0`,
+      `000,0,${padded(this.headOpen)},0,0,2,4,0,${padded(batch, 8)},1,000`,
+      '0000,0',
+    ];
+    return frames.map((frame) => `${STX}${frame}${ETX}\r\n`).join('');
+  }
+
+  /** The answer to `~HQES`. */
+  errors(): string {
+    const bits = Number(this.paper <= 0) + 4 * Number(this.headOpen);
+    const lines = [
+      'PRINTER STATUS',
+      `ERRORS: ${padded(bits > 0)} 00000000 ${padded(bits, 8)}`,
+      'WARNINGS: 0 00000000 00000000',
+    ];
+    return `${STX}\r\n${lines.map((line) => `  ${line}\r\n`).join('')}${ETX}\r\n`;
+  }
+
+  private halt(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+
+  private run(): void {
+    while (!this.timer && this.formats[0] && this.paper > 0 && !this.headOpen && !this.paused) {
+      this.formats[0].begun = true;
+      if (this.labelsPerSecond === Infinity) this.printOne();
+      else {
+        this.timer = setTimeout(() => {
+          this.timer = undefined;
+          this.printOne();
+          this.run();
+        }, 1000 / this.labelsPerSecond);
+      }
+    }
+  }
+
+  private printOne(): void {
+    const format = this.formats[0]!;
+    if (--format.left === 0) this.formats.shift();
+    this.paper--;
+    this.counter++;
+    this.emit('label', format.code);
+  }
+}

@@ -1,0 +1,112 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { ignore } from '../../base/async.js';
+import { PrintEngine } from './engine.js';
+
+const COMMAND = /\^XA|\^XZ|~HS|~HQES|~JA|~JX|! U1 getvar "([^"\r\n]{0,80})"\r?\n/gi;
+const LONGEST_COMMAND = 100;
+const MOST_FORMAT_LENGTH = 16 * 1024 * 1024;
+
+/** A ZPL printer on a raw port of this machine, with the faults of a real one. It reads one connection at a time. */
+export class SimulatedPrinter {
+  readonly engine = new PrintEngine();
+  /** False: it takes labels, and answers no question. */
+  answers = true;
+  hasCounter = true;
+  /** After this many more formats it resets the connection, once. */
+  dropAfter = Infinity;
+  port = 0;
+  private reading = true;
+  private readonly sockets: Socket[] = [];
+  private readonly server = createServer({ pauseOnConnect: true, noDelay: true }, (socket) =>
+    this.accept(socket),
+  );
+
+  get url(): string {
+    return `tcp://127.0.0.1:${this.port}`;
+  }
+
+  /** Also after `switchOff`, on the same port. */
+  async switchOn(port = this.port): Promise<void> {
+    if (this.server.listening) return;
+    await once(this.server.listen(port, '127.0.0.1'), 'listening');
+    this.port = (this.server.address() as AddressInfo).port;
+  }
+
+  /** What it had not printed is lost. */
+  async switchOff(): Promise<void> {
+    const closed = new Promise((resolve) => this.server.close(resolve));
+    this.dropLine();
+    this.engine.forget();
+    await closed;
+  }
+
+  /** Resets every connection. What it has read still prints. */
+  dropLine(): void {
+    for (const socket of this.sockets.splice(0)) {
+      // One that is already closing in good order cannot be reset.
+      if (socket.writableEnded) socket.destroy();
+      else socket.resetAndDestroy();
+    }
+  }
+
+  setReading(reading: boolean): void {
+    this.reading = reading;
+    if (reading) this.sockets[0]?.resume();
+    else this.sockets[0]?.pause();
+  }
+
+  private accept(socket: Socket): void {
+    this.sockets.push(socket);
+    const read = this.reader(socket);
+    socket.on('error', ignore).on('data', (bytes: Buffer) => read(bytes.toString('latin1')));
+    socket.on('close', () => {
+      if (this.sockets.includes(socket)) this.sockets.splice(this.sockets.indexOf(socket), 1);
+      this.setReading(this.reading);
+    });
+    this.setReading(this.reading);
+  }
+
+  private reader(socket: Socket): (text: string) => void {
+    let rest = '';
+    let format: string | undefined;
+    const answer = (text: string): void =>
+      void (this.answers && socket.writable && socket.write(text, 'latin1'));
+    const keep = (text: string): void => {
+      format = format === undefined || format.length > MOST_FORMAT_LENGTH ? undefined : format + text;
+    };
+    const obey = (command: string, variable: string | undefined): void => {
+      if (variable !== undefined)
+        answer(
+          variable === 'odometer.total_label_count' && this.hasCounter ? `"${this.engine.counter}"` : '"?"',
+        );
+      else if (command === '~HS') answer(this.engine.status());
+      else if (command === '~HQES') answer(this.engine.errors());
+      else if (command === '~JA') this.engine.forget();
+      else if (command === '~JX') format = undefined;
+      else if (command === '^XA') format = command;
+      else if (format !== undefined) {
+        const code = Buffer.from(format + command, 'latin1').toString();
+        format = undefined;
+        this.engine.add(code);
+        if (--this.dropAfter > 0) return;
+        this.dropAfter = Infinity;
+        this.dropLine();
+      }
+    };
+    return (text) => {
+      const all = rest + text;
+      let done = 0;
+      for (const { 0: command, 1: variable, index } of all.matchAll(COMMAND)) {
+        if (socket.destroyed) return;
+        keep(all.slice(done, index));
+        done = index + command.length;
+        obey(command.toUpperCase(), variable);
+      }
+      // A command can be cut in two by the network.
+      const safe = Math.max(done, all.length - LONGEST_COMMAND);
+      keep(all.slice(done, safe));
+      rest = all.slice(safe);
+    };
+  }
+}

@@ -23,8 +23,6 @@ export interface Setting {
   printer?: string;
   /** Takes the labels in place of any printer. */
   destination?: Destination;
-  /** Keeps NiceWatch's habits. */
-  nicewatch?: boolean;
 }
 
 /** The first pass over a list only checks it, so it has effects that do nothing. */
@@ -197,7 +195,7 @@ export class Interpreter {
 
   private print({ quantity, skip, copies = 1, sets = 1, values: own, line }: Print & Command): MaybePromise {
     const { label, values, stepping, dataSource } = this.current('PRINT');
-    const { data, nicewatch, workspace } = this.setting;
+    const { data } = this.setting;
     const [{ destination, settings }, separate] = this.streamFor(skip);
     const run: Run = {
       values: (name) => own?.(name) ?? values.get(fold(name)) ?? data(name),
@@ -207,7 +205,6 @@ export class Interpreter {
       sets,
       stepping,
       dataSource,
-      unlimitedWithoutSource: nicewatch ? Math.floor(workspace.limits.labels / copies / sets) : undefined,
     };
     return this.effects.print({ label, destination, run, settings, separate }, line);
   }

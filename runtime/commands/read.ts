@@ -13,7 +13,7 @@ import { readXmlCommands, type XmlFormat } from './formats/xml.js';
 
 export type Format = 'auto' | 'job' | 'csv' | 'json' | XmlFormat;
 
-const COMMAND_COLUMN = /(^|[,;\t|])[ "]*@(label|quantity)[ "]*([,;\t|]|$)/i;
+const COMMAND_COLUMN = /(^|[,;\t|])[ "]*@(label|quantity)[ "]*(?=[,;\t|]|$)/gi;
 const LINES_TO_LOOK_AT = 50;
 
 function detect(source: TextSource, options: ReadOptions): Format {
@@ -25,8 +25,15 @@ function detect(source: TextSource, options: ReadOptions): Format {
   const all = start.split(/\r\n|\n|\r/).map((line) => line.trim());
   const lines = all.filter(Boolean).slice(0, LINES_TO_LOOK_AT);
   const uncommented = lines.filter((line) => line[0] !== ';');
-  if (uncommented.length > 0 && uncommented.every(isJobLine)) return 'job';
-  if (lines.some((line) => !isJobLine(line) && COMMAND_COLUMN.test(line))) return 'csv';
+  const isAllJob = uncommented.every(isJobLine);
+  const isHeader = (line: string): boolean => {
+    const columns = line.match(COMMAND_COLUMN)?.length ?? 0;
+    // A header's first column may be named as a command is, or have no name.
+    return isJobLine(line)
+      ? columns > 1 && !line.includes('=')
+      : columns > 0 && (line[0] !== ';' || !isAllJob);
+  };
+  if (lines.some(isHeader)) return 'csv';
   if (uncommented.some(isJobLine) || (lines.length > 0 && uncommented.length === 0)) return 'job';
   if (lines.length > 0) {
     throw new LabelwireError(

@@ -11,6 +11,7 @@ import type { Workspace } from '../workspace/workspace.js';
 import { placed } from './arguments.js';
 import type { Command, CommandList } from './command.js';
 import { fileEntry, gateEntry, type Message } from './entries.js';
+import { exportEntries } from './export.js';
 import { Interpreter, type Effects, type Setting } from './interpreter.js';
 
 /** The job that the commands run in, and what its flow has chosen so far. A flow's step is one. */
@@ -31,6 +32,7 @@ export interface RunOptions {
   /** The label that is open at the start. */
   label?: string;
   destination?: Setting['destination'];
+  /** Keeps NiceWatch's habits. */
   nicewatch?: boolean;
   /** EXPORTLABEL also sends the format to the printer. */
   sendExports?: boolean;
@@ -115,7 +117,7 @@ function showMessage({ job, service, output }: Scene, message: Message, holds: b
 }
 
 function effectsIn(scene: Scene, list: CommandList, options: RunOptions, onPrint: () => void): Effects {
-  const { job, output } = scene;
+  const { job, output, workspace } = scene;
   let jobName: string | undefined;
   return {
     print(order, line) {
@@ -123,10 +125,17 @@ function effectsIn(scene: Scene, list: CommandList, options: RunOptions, onPrint
       job.name ??= jobName;
       order.where = list.where(line);
       order.onProblem = scene.raiseLate;
+      const { run } = order;
+      if (options.nicewatch)
+        run.unlimitedWithoutSource = Math.floor(
+          (workspace.limits.labels - output.count) / run.copies / run.sets,
+        );
       return output.print(order);
     },
-    exportLabel() {
-      throw new LabelwireError('export-unsupported', 'This printer language has no stored formats.');
+    async exportLabel(command, label, destination) {
+      const send = options.sendExports ?? false;
+      for (const entry of await exportEntries(workspace, command, label, destination, send))
+        await output.afterDelivery(entry);
     },
     signal(command) {
       if (command.kind === 'job-name') jobName = command.name;

@@ -154,7 +154,7 @@ function* values(source: TextSource, options: JsonOptions, several: boolean): St
     }
     if (open.length > 0) continue;
     if (scanner.peek() === undefined) return results;
-    if (!several || !container) scanner.expected('nothing more');
+    if (!several || typeof results.at(-1) !== 'object') scanner.expected('nothing more');
   }
 }
 

@@ -1,7 +1,7 @@
 // Runs a job of `exec` or `print`: through the server where there is one, and otherwise as the workspace's owner.
 import { LabelwireError } from '../base/errors.js';
 import { acceptDirectJobs, runDirect, submitDirect, type DirectKind } from '../commands/direct.js';
-import { handleEntries } from '../commands/entries.js';
+import { handleEntries } from '../commands/handlers.js';
 import { progressOf, type Progress } from '../commands/progress.js';
 import { expectedLabels } from '../commands/run.js';
 import type { Input } from '../jobs/input.js';

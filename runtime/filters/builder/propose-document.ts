@@ -56,14 +56,16 @@ function itemsIn(lines: Line[], heading: string, starts: RegExp): { items: strin
   const stops = new Set<string>();
   let inside = false;
   let afterGap = false;
+  let isTop = false;
   for (const { text, startsPage } of lines) {
     if (startsPage) inside = false;
-    if (text.includes(heading)) [inside, afterGap] = [true, false];
+    if (text.includes(heading)) [inside, afterGap, isTop] = [true, false, true];
     else if (!inside) continue;
-    else if (isEmpty(text)) afterGap = true;
-    else if (starts.test(text)) [afterGap] = [false, items.push([text])];
-    else if (!afterGap && items.length > 0 && /^\s/.test(text) && !/total|forward/i.test(text))
-      items.at(-1)!.push(text);
+    else if (isEmpty(text)) afterGap = !isTop;
+    else if (starts.test(text)) {
+      items.push([text]);
+      afterGap = isTop = false;
+    } else if (!afterGap && /^\s/.test(text) && !/total|forward/i.test(text)) items.at(-1)?.push(text);
     else {
       stops.add(/\p{L}[\p{L} ]*?(?=\s\s|\s*[^\p{L} ]|\s*$)/u.exec(text)?.[0] ?? text.trim());
       inside = false;

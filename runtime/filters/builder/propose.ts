@@ -34,7 +34,7 @@ const HL7_FIELDS = {
   OrderNumber: 'ORC-2.1',
   TestCode: 'OBR-4.1',
   Test: 'OBR-4.2',
-  SpecimenId: 'SPM-2.1.1',
+  SpecimenId: 'SPM-2.1',
   SpecimenType: 'SPM-4.2',
   Medicine: 'RXE-2.2',
 };
@@ -78,6 +78,7 @@ function fixedWidth(input: FilterInput): Proposed | undefined {
 
 async function proposeTree(syntax: Syntax, input: FilterInput): Promise<Proposed> {
   const roots = await rootsOf(syntax, input);
+  if (roots[0]?.name === 'ClinicalDocument') return { repeat: '.', fields: [] };
   // The lines of an order are meant rather than the orders, and those rather than two addresses.
   const [most] = [...repeatedBlocks(roots)].sort((a, b) => b[1] - a[1]);
   const repeat = most?.[0] ?? firstBlockPath(roots[0]);

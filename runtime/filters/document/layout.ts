@@ -21,6 +21,11 @@ export interface Block {
   problem?: LabelwireError;
 }
 
+/** How far right-aligned numbers can move the start of a row. */
+const MOST_SHIFT = 3;
+
+/** Neither blank nor a rule. */
+const hasText = ({ text }: Line): boolean => /[^\s\-=_+|*─━═┼]/.test(text);
 const has = (line: Line, marker: Marker | undefined): boolean => marker?.find(line.text) !== undefined;
 
 /** Printer code may have several documents in one line. */
@@ -88,20 +93,37 @@ function stretchesOf(document: Line[], { start, startRow, stop, stopRow, passOve
       `The repeatable area stops at ${quote(stop.source)}, which is not there. The document may have been cut short.`,
     );
   }
-  return stretches.filter((stretch) => !stretch.every(isBlank));
+  return stretches.filter((stretch) => stretch.some(hasText));
 }
 
-/** The margins around a page break are dropped, so that a record can go on over it. */
+/** The margins and rules around a page break are dropped, so that a record can go on over it. */
 function areaLines(document: Line[], area: Area): Line[] {
   return stretchesOf(document, area).flatMap((lines, i, all) =>
     lines.slice(
-      lines.findIndex((line) => !isBlank(line)),
-      i === all.length - 1 ? undefined : lines.findLastIndex((line) => !isBlank(line)) + 1,
+      lines.findIndex(hasText),
+      i === all.length - 1 ? undefined : lines.findLastIndex(hasText) + 1,
     ),
   );
 }
 
-const isRule = ({ text }: Line): boolean => /^[\s\-=_+|*─━═┼]*$/.test(text);
+const indentOf = ({ text }: Line): number => text.length - text.trimStart().length;
+
+/** One line too few or too many puts all records after it out of step, so the whole document is refused. */
+function checkInStep(blocks: Block[], rows: number): void {
+  const [top, ...lower] = blocks[0]!.lines.filter(hasText).map(indentOf);
+  for (const { lines } of blocks) {
+    const indent = indentOf(lines[0]!);
+    const looksLower = Math.abs(indent - top!) > MOST_SHIFT && lower.includes(indent);
+    if (lines.length === rows && !looksLower) continue;
+    const fault = looksLower
+      ? 'starts with what looks like a later row'
+      : `has ${lines.length} of ${rows} rows`;
+    throw new LabelwireError(
+      'record-incomplete',
+      `The record at line ${lines[0]!.number} ${fault}. Pass over page headers, or say what starts a record.`,
+    );
+  }
+}
 
 export function recordsIn(document: Line[], area: Area): Block[] {
   const { recordStart, rowsPerRecord } = area;
@@ -109,19 +131,14 @@ export function recordsIn(document: Line[], area: Area): Block[] {
   for (const line of areaLines(document, area)) {
     const open = blocks.at(-1);
     const goesOn = open && (recordStart ? !has(line, recordStart) : open.lines.length < rowsPerRecord);
-    if (goesOn) open.lines.push(isRule(line) ? { ...line, text: '' } : line);
-    else if (!isRule(line)) blocks.push({ lines: [line] });
+    if (goesOn) open.lines.push(hasText(line) ? line : { ...line, text: '' });
+    else if (hasText(line)) blocks.push({ lines: [line] });
   }
-  const [first, last] = [blocks[0], blocks.at(-1)];
-  if (recordStart && first && !has(first.lines[0]!, recordStart)) {
-    const message = `The area's first line does not start a record: it has no ${quote(recordStart.source)}. Start the area further down.`;
+  const [first] = blocks;
+  if (first && !recordStart) checkInStep(blocks, rowsPerRecord);
+  else if (first && !has(first.lines[0]!, recordStart)) {
+    const message = `The area's first line does not start a record: it has no ${quote(recordStart!.source)}. Start the area further down.`;
     first.problem = new LabelwireError('record-incomplete', message);
-  } else if (!recordStart && last && last.lines.length < rowsPerRecord) {
-    // The line that is missing or too many may be anywhere, and all after it would be out of step.
-    throw new LabelwireError(
-      'record-incomplete',
-      `The area's last record, at line ${last.lines[0]!.number}, has ${last.lines.length} of ${rowsPerRecord} rows. Pass over page headers, or say what starts a record.`,
-    );
   }
   return blocks;
 }

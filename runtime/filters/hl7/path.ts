@@ -56,7 +56,9 @@ function partOf(
 ): string {
   let part = text;
   if (component) part = split(part, delimiters.component)[component - 1] ?? '';
-  if (subcomponent) part = split(part, delimiters.subcomponent)[subcomponent - 1] ?? '';
+  // A component stands for its first subcomponent, as HL7 prescribes; but `Smith & Sons` was meant as text.
+  const isText = !subcomponent && (!component || part.includes(` ${delimiters.subcomponent} `));
+  if (!isText) part = split(part, delimiters.subcomponent)[(subcomponent ?? 1) - 1] ?? '';
   // Two quotes are HL7's way to say "no value".
   return part === '""' ? '' : unescapeHl7(part, delimiters, charset);
 }

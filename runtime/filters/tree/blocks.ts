@@ -21,18 +21,28 @@ function* search(siblings: Place[], steps: PathStep[], found: Place[]): Steps<vo
   }
 }
 
+/** Whether the steps name this place and those around it. */
+function endsAt(place: Place | undefined, steps: PathStep[]): boolean {
+  if (!place || steps.length === 0) return steps.length === 0;
+  return chosen([place], steps.at(-1)!).length > 0 && endsAt(place.parent, steps.slice(0, -1));
+}
+
+/** The path may start below this place, at it, or further out. Undefined where it does none of those. */
+function fromHere(place: Place, steps: PathStep[]): Place[] | undefined {
+  const below = descend([place], steps);
+  if (below.length > 0) return below;
+  const last = steps.findLastIndex((_, i) => endsAt(place, steps.slice(0, i + 1)));
+  return last < 0 ? undefined : descend([place], steps.slice(last + 1));
+}
+
 /** The places that a path names, at any depth from these. None of them lies inside another. */
 export function* findBlocks(roots: Place[], { steps, absolute }: TreePath): Steps<Place[]> {
   if (steps.length === 0) return roots;
   const found: Place[] = [];
   for (const root of roots) {
-    const before = found.length;
-    // An element inside another of its name is the one that is meant, as in <item><item/><item/></item>.
-    const below = root.parent || absolute ? descend([root], steps) : [];
-    const fromRoot =
-      below.length > 0 ? below : absolute ? descend(chosen([root], steps[0]!), steps.slice(1)) : [];
-    for (const place of fromRoot) found.push(place);
-    if (!absolute && found.length === before) yield* search([root], steps, found);
+    const near = fromHere(root, steps) ?? [];
+    for (const place of near) found.push(place);
+    if (!absolute && near.length === 0) yield* search(placesUnder(root), steps, found);
     yield;
   }
   return found;

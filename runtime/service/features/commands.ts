@@ -1,5 +1,5 @@
 import { acceptDirectJobs } from '../../commands/direct.js';
-import { handleEntries } from '../../commands/entries.js';
+import { handleEntries } from '../../commands/handlers.js';
 import type { Feature } from '../service.js';
 
 export default ((service) => {

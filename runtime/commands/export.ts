@@ -1,0 +1,96 @@
+// EXPORTLABEL: the open label as a format to store in a printer.
+import { LabelwireError } from '../base/errors.js';
+import { literalTemplate } from '../base/template.js';
+import type { Delivery } from '../jobs/delivery/delivery.js';
+import type { Destination, Entry } from '../jobs/output.js';
+import { elementNames, parseLabelFile } from '../labels/format/schema.js';
+import type { Asset, Counters, Label } from '../labels/model.js';
+import type { Workspace } from '../workspace/workspace.js';
+import type { Instruction } from './command.js';
+import { fileEntry } from './entries.js';
+
+export interface StoredInPrinter {
+  printer: string;
+  /** Such as `R:ITEM.ZPL`. */
+  path: string;
+  format: string;
+}
+
+/** The pictures that no variable chooses, loaded as a print of them alone would load them. */
+async function fixedPictures({ version }: Label, { labels }: Workspace): Promise<Asset[]> {
+  if (version.kind !== 'label') return [];
+  const { elements } = parseLabelFile(version.source, version.name);
+  const written = JSON.parse(version.source) as { elements: object[] };
+  const fixed = written.elements.filter(
+    (_, i) => elements[i]!.type === 'image' && elementNames(elements[i]!).length === 0,
+  );
+  if (fixed.length === 0) return [];
+  const source = JSON.stringify({ ...written, variables: {}, dataSource: undefined, elements: fixed });
+  const nothing = (): undefined => undefined;
+  const assets: Asset[] = [];
+  const run = { values: nothing, internal: nothing, quantity: 1, copies: 1, sets: 1 };
+  await labels
+    .compile(version.name, source)
+    .expand(run, {} as Counters, (row) => void assets.push(...(row.assets ?? [])));
+  return assets;
+}
+
+/** The format is made now, so that a label that cannot be stored fails the job; it is written once the job is safe. */
+export async function exportEntries(
+  workspace: Workspace,
+  { file, store, listVariables }: Extract<Instruction, { kind: 'export' }>,
+  label: Label,
+  { name: printer, target }: Destination,
+  send: boolean,
+): Promise<Entry[]> {
+  const { storedFormat } = await import('../render/stored-format.js');
+  const assets = await fixedPictures(label, workspace);
+  const { fontFolder } = workspace;
+  const { bytes, path, fields } = await storedFormat({
+    label: label.version,
+    target,
+    fontFolder,
+    assets,
+    variant: store,
+  });
+  const format = Buffer.from(bytes).toString();
+  const entries = [fileEntry({ kind: 'create-file', file, text: format })];
+  if (listVariables) {
+    const text = `${JSON.stringify({ format: 1, label: label.version.name, path, fields }, null, 2)}\n`;
+    entries.push(fileEntry({ kind: 'create-file', file: `${file}.variables.json`, text }));
+  }
+  const data: StoredInPrinter = { printer, path, format };
+  if (send) entries.push({ kind: 'store-format', description: `store ${path} in ${printer}`, data });
+  return entries;
+}
+
+/** It goes through the printer's queue, as a job of its own. */
+export async function storeInPrinter(
+  { printer, path, format }: StoredInPrinter,
+  parent: string,
+  delivery: Delivery,
+  { printers, labels, fontFolder }: Workspace,
+): Promise<void> {
+  const destination = printers.find(printer);
+  const { target } = destination;
+  if (target.language !== 'zpl')
+    throw new LabelwireError('export-unsupported', `${printer} no longer takes ZPL.`);
+  const label = labels.compile(path, literalTemplate(format), 'zpl').version;
+  const task = {
+    label,
+    target,
+    fontFolder,
+    settings: {},
+    names: [],
+    rows: [[]],
+    copies: [1],
+    assets: [],
+    before: 0,
+    last: true,
+  };
+  const bytes = Buffer.from(format);
+  const rendered = { bytes, ends: [bytes.length], counts: [1] };
+  await delivery.jobs.print({ trigger: 'EXPORTLABEL', name: path, parent }, [
+    { destination, task, rendered },
+  ]);
+}

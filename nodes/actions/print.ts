@@ -66,7 +66,8 @@ export default defineAction({
       advanced: true,
     }),
   },
-  run({ quantity, copies, sets, skip, speed, darkness, tray, file, append, jobName, wait, ...named }, step) {
+  run(named, step) {
+    const { quantity, copies, sets, skip, speed, darkness, tray, file, append, jobName, wait } = named;
     const label = step.openLabel(named.label);
     const toFile = file === undefined ? undefined : { path: file, append };
     if (jobName) step.job.name = jobName;

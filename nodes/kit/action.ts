@@ -1,9 +1,9 @@
 import { toLabelwireError } from '../../runtime/base/errors.js';
-import type { Lookup } from '../../runtime/base/variables.js';
 import type { DefinitionOf } from './define.js';
 import { Dynamic, field, type Fields, type ResolvedSettings, type Settings } from './fields.js';
+import type { Station } from './kit.js';
 import type { Work } from './pipeline.js';
-import type { Station, Step } from './step.js';
+import type { Step } from './step.js';
 
 export const ACTION_SETTINGS = {
   condition: field.expression({
@@ -21,7 +21,7 @@ export const ACTION_SETTINGS = {
   }),
 };
 
-function resolver(settings: Settings<Fields>): (lookup: Lookup) => ResolvedSettings<Fields> {
+function resolver(settings: Settings<Fields>): (step: Step) => ResolvedSettings<Fields> {
   const fixed: Record<string, unknown> = {};
   const varying: [string, Dynamic<unknown>][] = [];
   for (const [name, value] of Object.entries(settings)) {
@@ -29,9 +29,11 @@ function resolver(settings: Settings<Fields>): (lookup: Lookup) => ResolvedSetti
     fixed[name] =
       value instanceof Dynamic && value.names.length === 0 ? value.resolve(() => undefined) : value;
   }
-  if (varying.length === 0) return () => fixed;
-  return (lookup) => {
-    const resolved = { ...fixed };
+  // A copy, as an object that has grown key by key is slow to read.
+  const constant = Object.fromEntries(Object.entries(fixed));
+  if (varying.length === 0) return () => constant;
+  return ({ lookup }) => {
+    const resolved = { ...constant };
     for (const [name, value] of varying) resolved[name] = value.resolve(lookup);
     return resolved;
   };
@@ -66,7 +68,7 @@ export function actionWork(
   if (station.kit.service.serving) definition.start?.(settings, station.context);
   const work: Work = (step) => {
     if (condition && !condition.test(step.lookup)) return;
-    return definition.run(resolve(step.lookup), step, prepared);
+    return definition.run(resolve(step), step, prepared);
   };
   return onError === 'continue' ? (step) => continuingPastErrors(work, step, station) : work;
 }

@@ -5,10 +5,9 @@ import { createContext, provideConfig } from './context.js';
 import type { Definition, DefinitionOf, NodeContext } from './define.js';
 import { invalid, type Fields, type Settings } from './fields.js';
 import { filterWork } from './filter.js';
-import type { Kit } from './kit.js';
+import type { Kit, Station } from './kit.js';
 import { serve } from './pipeline.js';
 import { describeNode, type NodeConfig, type RedNode } from './red.js';
-import type { Station } from './step.js';
 import { startTrigger } from './trigger.js';
 
 const nests = (definition: Definition): boolean =>

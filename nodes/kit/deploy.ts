@@ -15,7 +15,8 @@ function withoutLayout(key: string, value: unknown): unknown {
 }
 
 /** A deploy starts no new flows, and lets the running ones finish first. The queues are not touched. */
-export function handleDeploys({ red, service, tracker }: Kit): void {
+export function handleDeploys(kit: Kit): void {
+  const { red, service, tracker } = kit;
   wrapDeploys(async (deploy) => {
     const resume = service.journal.pause();
     try {
@@ -34,6 +35,7 @@ export function handleDeploys({ red, service, tracker }: Kit): void {
   });
   red.events.on('flows:started', ({ config }: { config: { flows: NodeConfig[] } }) => {
     service.flowsHash = hashOf(JSON.stringify(config.flows, withoutLayout));
+    kit.hasCatch = config.flows.some(({ type }) => type === 'catch');
     tracker.deploying = false;
     resume?.();
     resume = undefined;

@@ -4,10 +4,9 @@ import { ignore } from '../../runtime/base/async.js';
 import { toLabelwireError } from '../../runtime/base/errors.js';
 import type { Input } from '../../runtime/jobs/input.js';
 import type { Job } from '../../runtime/jobs/job.js';
-import type { Kit } from './kit.js';
+import type { Kit, Station } from './kit.js';
 import type { Message } from './red.js';
 import { Scope } from './scope.js';
-import type { Station } from './step.js';
 
 interface Live {
   msg: Message;
@@ -41,7 +40,7 @@ export async function runFlow(kit: Kit, job: Job, start: (scope: Scope) => void)
   scope.hold();
   start(scope);
   scope.release();
-  await scope.settled;
+  await scope.settled();
 }
 
 export function listenForMessages(

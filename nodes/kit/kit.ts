@@ -1,5 +1,6 @@
 import type { Service } from '../../runtime/service/service.js';
-import type { Red } from './red.js';
+import type { NodeContext } from './define.js';
+import type { Red, RedNode } from './red.js';
 import type { Tracker } from './tracker.js';
 
 /** What all nodes of one Node-RED share. */
@@ -7,4 +8,13 @@ export interface Kit {
   readonly red: Red;
   readonly service: Service;
   readonly tracker: Tracker;
+  /** Whether the deployed flows have a Catch node. */
+  hasCatch: boolean;
+}
+
+/** A deployed node, as its steps need it. */
+export interface Station {
+  readonly kit: Kit;
+  readonly node: RedNode;
+  readonly context: NodeContext;
 }

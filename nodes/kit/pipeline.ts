@@ -3,9 +3,11 @@ import type { MaybePromise } from '../../runtime/base/async.js';
 import { toLabelwireError } from '../../runtime/base/errors.js';
 import { enterFromOutside, listenForMessages } from './entry.js';
 import { markRaised, wasRaised } from './failures.js';
+import type { Station } from './kit.js';
+import { raise } from './raise.js';
 import { describeNode, type Message } from './red.js';
 import { Scope } from './scope.js';
-import { Step, type Station } from './step.js';
+import { Step } from './step.js';
 
 export type Work = (step: Step) => MaybePromise;
 
@@ -27,6 +29,23 @@ function recordRun({ kit, node }: Station, { job, record }: Scope): void {
   });
 }
 
+function sendOn(station: Station, stage: Stage, scope: Scope, msg: Message, done?: () => void): void {
+  if (scope.ended) return;
+  const { node, kit } = station;
+  if (kit.service.events.keepsActions) recordRun(station, scope);
+  if (node.wires?.[stage.nests ? 1 : 0]?.length) node.send(stage.nests ? [null, msg] : msg);
+  stage.onSuccess?.();
+  done?.();
+}
+
+function failStage(station: Station, scope: Scope, msg: Message, thrown: unknown): void {
+  if (scope.ended) return;
+  const error = toLabelwireError(thrown).at(scope.record?.where);
+  if (wasRaised(thrown)) markRaised(error);
+  raise(station, scope.job, error, { ...msg, labelwire: scope.stamp });
+  station.kit.tracker.fail(scope, error);
+}
+
 /** Runs the work for one message of a running job, then sends the message on. */
 export function runStage(
   station: Station,
@@ -35,40 +54,24 @@ export function runStage(
   msg: Message,
   done?: () => void,
 ): void {
-  const { tracker, service } = station.kit;
-  const ticket = tracker.take(scope, station.node, msg);
-  let step: Step | undefined;
-
-  const succeed = (): void => {
-    if (!scope.ended) {
-      if (service.events.keepsActions) recordRun(station, scope);
-      station.node.send(stage.nests ? [null, msg] : msg);
-      stage.onSuccess?.();
-      done?.();
-    }
-    tracker.release(ticket);
-  };
-  const fail = (thrown: unknown): void => {
-    if (!scope.ended) {
-      const error = toLabelwireError(thrown).at(scope.record?.where);
-      if (wasRaised(thrown)) markRaised(error);
-      // Bad variables stop a step from being made, and must reach Catch all the same.
-      (step ?? new Step(station, scope, {})).raise(error, msg);
-      tracker.fail(scope, error);
-    }
-    tracker.release(ticket);
-  };
-
-  let pending: MaybePromise;
+  scope.hold();
   try {
     scope.job.record();
-    step = new Step(station, scope, msg);
-    pending = stage.work(step);
+    const pending = stage.work(new Step(station, scope, msg));
+    if (pending) {
+      const { tracker } = station.kit;
+      const ticket = tracker.take(scope, station.node, msg);
+      void pending
+        .then(
+          () => sendOn(station, stage, scope, msg, done),
+          (error: unknown) => failStage(station, scope, msg, error),
+        )
+        .finally(() => tracker.release(ticket));
+    } else sendOn(station, stage, scope, msg, done);
   } catch (error) {
-    return fail(error);
+    failStage(station, scope, msg, error);
   }
-  if (pending) pending.then(succeed, fail);
-  else succeed();
+  scope.release();
 }
 
 export function serve(station: Station, stage: Stage): void {

@@ -6,6 +6,7 @@ interface Internals {
   _expectedDoneCount?: number;
   _wireCount?: number;
   _alias?: string;
+  metric?(): boolean;
   _flow?: { getNode(id: string): RedNode | undefined };
 }
 
@@ -17,6 +18,12 @@ export function takesDone(node: RedNode): boolean {
 /** An unwired node's `send` does nothing, and calls no hook. */
 export function isUnwired(node: RedNode): boolean {
   return (node as Internals)._wireCount === 0;
+}
+
+/** Node-RED builds a log entry for each message sent and received, also where no log takes metrics. */
+export function skipUnwantedMetrics(node: RedNode): void {
+  const internals = node as Internals;
+  if (internals.metric?.() === false) internals.metric = () => false;
 }
 
 /** The id that the canvas knows the node by: inside a subflow, that of its template. */

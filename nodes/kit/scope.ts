@@ -1,9 +1,10 @@
-import { deferred } from '../../runtime/base/async.js';
+import { deferred, type Deferred, type MaybePromise } from '../../runtime/base/async.js';
 import type { LabelwireError } from '../../runtime/base/errors.js';
 import type { RecordPosition } from '../../runtime/jobs/internal-variables.js';
 import type { Job } from '../../runtime/jobs/job.js';
 import type { Output } from '../../runtime/jobs/output.js';
-import type { Message, RedNode, Stamp } from './red.js';
+import { Ends } from './ends.js';
+import type { Message, Stamp } from './red.js';
 
 export interface ScopeOptions {
   output?: Output;
@@ -22,14 +23,14 @@ export class Scope {
   readonly depth: number;
   readonly output: Output;
   readonly record?: RecordPosition;
-  /** Each message that no node has passed on, with the node that had it last. */
-  readonly ends?: Map<Message, RedNode>;
+  readonly ends?: Ends;
   /** Another package's node may say `done` first and send afterwards, so its scope settles a tick late. */
   foreign = false;
   ended = false;
   private holds = 0;
-  private children?: Set<Scope>;
-  private readonly outcome = deferred();
+  private children?: Scope[];
+  private failure?: LabelwireError;
+  private outcome?: Deferred<void>;
 
   constructor(
     readonly job: Job,
@@ -39,11 +40,11 @@ export class Scope {
     this.depth = parent ? parent.depth + 1 : 0;
     this.output = options.output ?? parent?.output ?? job.output;
     this.record = options.record ?? parent?.record;
-    this.ends = options.collects ? new Map() : undefined;
+    this.ends = options.collects ? new Ends() : undefined;
     this.stamp = { job: job.id, trigger: job.trigger, record: this.record?.number, scope: this.id };
     if (job.preview) this.stamp.preview = true;
     live.set(this.id, this);
-    if (parent) (parent.children ??= new Set()).add(this);
+    if (parent) (parent.children ??= []).push(this);
     else job.onFailure((error) => this.fail(error));
   }
 
@@ -58,9 +59,10 @@ export class Scope {
     return lastId;
   }
 
-  /** Resolves when nothing holds the scope any more; rejects as soon as it fails. */
-  get settled(): Promise<void> {
-    return this.outcome.promise;
+  /** Resolves when nothing holds the scope any more, and rejects as soon as it fails. Once ended, it says so at once. */
+  settled(): MaybePromise {
+    if (this.failure) throw this.failure;
+    return this.ended ? undefined : (this.outcome ??= deferred()).promise;
   }
 
   hold(): void {
@@ -75,20 +77,23 @@ export class Scope {
 
   fail(error: LabelwireError): void {
     if (this.ended) return;
-    for (const child of this.children ?? []) child.fail(error);
+    for (const child of [...(this.children ?? [])]) child.fail(error);
     this.end();
-    this.outcome.reject(error);
+    this.failure = error;
+    this.outcome?.reject(error);
   }
 
   private settleIfIdle(): void {
     if (this.ended || this.holds > 0) return;
     this.end();
-    this.outcome.resolve();
+    this.outcome?.resolve();
   }
 
   private end(): void {
     this.ended = true;
     live.delete(this.id);
-    this.parent?.children?.delete(this);
+    const siblings = this.parent?.children;
+    if (siblings?.at(-1) === this) siblings.pop();
+    else siblings?.splice(siblings.indexOf(this), 1);
   }
 }

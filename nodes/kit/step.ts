@@ -14,27 +14,20 @@ import type { Label } from '../../runtime/labels/model.js';
 import type { Service } from '../../runtime/service/service.js';
 import type { Workspace } from '../../runtime/workspace/workspace.js';
 import type { NodeContext } from './define.js';
-import { markRaised, wasRaised } from './failures.js';
-import type { Kit } from './kit.js';
-import { describeNode, type Message, type RedNode } from './red.js';
+import { lateRaiser, type LateRaiser } from './raise.js';
+import type { Station } from './kit.js';
+import type { Message } from './red.js';
 import { Scope, type ScopeOptions } from './scope.js';
 
-/** A deployed node, as its steps need it. */
-export interface Station {
-  readonly kit: Kit;
-  readonly node: RedNode;
-  readonly context: NodeContext;
-}
+export type { Station };
 
 /** One message at one Labelwire node: all that an action can see and do. */
 export class Step {
   /** The flow's own variables: `msg.variables`, with names that ignore case. */
   readonly variables: Variables;
-  readonly internal: Lookup;
-  /** The flow's variables, then the internal ones. */
-  readonly lookup: Lookup;
   /** Where this step's labels, and what must follow them, go. */
   output: Output;
+  private ownInternal?: Lookup;
 
   constructor(
     private readonly station: Station,
@@ -43,8 +36,6 @@ export class Step {
   ) {
     this.variables = Variables.of(msg.variables, this.workspace.limits.valueBytes);
     msg.variables = this.variables.values;
-    this.internal = internalVariables(scope.job, this.workspace, scope.record);
-    this.lookup = lookupOf(this.variables.get, this.internal);
     this.output = scope.output;
   }
 
@@ -64,6 +55,15 @@ export class Step {
     return this.service.workspace;
   }
 
+  get internal(): Lookup {
+    return (this.ownInternal ??= internalVariables(this.job, this.workspace, this.record));
+  }
+
+  /** The flow's variables, then the internal ones. */
+  get lookup(): Lookup {
+    return lookupOf(this.variables.get, this.internal);
+  }
+
   /** What a label takes as its data. */
   get data(): Lookup {
     return withoutIdentityClaims(this.variables.get, this.internal);
@@ -76,11 +76,11 @@ export class Step {
 
   /** The printer that Set Printer, or any node before this one, has named. */
   get printer(): string | undefined {
-    return nameIn(this.msg, 'printer');
+    return nameIn(this.msg.printer, 'printer');
   }
 
   /** The label of that name, or else the one that Open Label has opened. */
-  openLabel(name = nameIn(this.msg, 'label')): Label {
+  openLabel(name = nameIn(this.msg.label, 'label')): Label {
     if (name !== undefined) return this.workspace.labels.open(name);
     throw new LabelwireError(
       'label-not-open',
@@ -102,34 +102,37 @@ export class Step {
   }
 
   /** An error that rendering finds later is raised on this node, with the label's variables. */
-  print(order: Omit<PrintOrder, 'where' | 'onProblem'>): MaybePromise {
-    return this.output.print({ ...order, where: this.record?.where, onProblem: this.raiseLate });
+  print({
+    label,
+    destination,
+    run,
+    settings,
+    separate,
+  }: Omit<PrintOrder, 'where' | 'onProblem'>): MaybePromise {
+    const where = this.record?.where;
+    return this.output.print({
+      label,
+      destination,
+      run,
+      settings,
+      separate,
+      where,
+      onProblem: this.raiseLate,
+    });
   }
 
-  readonly raiseLate = (error: LabelwireError, variables: Values): void => {
-    this.raise(error, { ...this.msg, variables: overlay(variables, this.variables.values) });
-  };
-
-  /** Passes an error to Catch and the log, unless a node further in has. */
-  raise(error: LabelwireError, msg = this.msg): void {
-    if (wasRaised(error)) return;
-    const { node, context } = this.station;
-    this.job.failedAt ??= describeNode(node);
-    markRaised(error);
-    if (this.job.preview) return;
-    context.status({ fill: 'red', shape: 'ring', text: error.message });
-    node.error(error, { ...msg, labelwire: this.scope.stamp });
+  get raiseLate(): LateRaiser {
+    return lateRaiser(this.station, this.job, this.msg, this.scope.stamp);
   }
 
   /** Sends on inside, waits for all that follows, and takes back the variables that were changed there. */
-  async inside(changes: Partial<Message> = {}): Promise<void> {
-    const before = this.variables.values;
-    const inner = this.open(
-      { ...this.msg, ...changes, variables: { ...before } },
-      { output: this.output, collects: true },
-    );
-    await inner.settled;
-    this.takeBack(inner.ends!.keys());
+  inside(changes?: Partial<Message>): MaybePromise {
+    const msg = Object.assign({}, this.msg, changes);
+    msg.variables = { ...this.variables.values };
+    const inner = this.open(msg, { output: this.output, collects: true });
+    const running = inner.settled();
+    const takeBack = (): void => this.takeBack(inner.ends!.messages);
+    return running ? running.then(takeBack) : takeBack();
   }
 
   /**
@@ -144,20 +147,22 @@ export class Step {
     for (const record of records()) {
       number++;
       const position = record.same ? this.record : { number, count, where: record.where, part: record.part };
-      await (skip ? this.runSkippable(record, position) : this.runRecord(record, position, this.output));
+      const running = skip
+        ? this.runSkippable(record, position)
+        : this.runRecord(record, position, this.output);
+      if (running) await running;
       const pause = breathe();
       if (pause) await pause;
     }
     return number;
   }
 
-  private runRecord(record: DataRecord, position: RecordPosition | undefined, output: Output): Promise<void> {
+  private runRecord(record: DataRecord, position: RecordPosition | undefined, output: Output): MaybePromise {
     if (record.problem) throw record.problem.at(record.where);
-    const variables = overlay(this.variables.values, record.fields);
-    return this.open(
-      { ...this.msg, payload: record.same ? this.msg.payload : record.fields, variables },
-      { output, record: position },
-    ).settled;
+    const msg = Object.assign({}, this.msg);
+    if (!record.same) msg.payload = record.fields;
+    msg.variables = overlay(this.variables.values, record.fields);
+    return this.open(msg, { output, record: position }).settled();
   }
 
   private async runSkippable(record: DataRecord, position: RecordPosition | undefined): Promise<void> {
@@ -168,7 +173,7 @@ export class Step {
     } catch (error) {
       if (this.scope.ended) throw error;
       this.job.failedAt = undefined;
-      const { message } = toLabelwireError(error).at(record.where);
+      const { message } = toLabelwireError(error).at(record.where || position?.where);
       if (this.job.warn(`Skipped ${message}`) && !this.job.preview)
         this.station.node.warn(`Skipped ${message}`);
       return;
@@ -201,6 +206,7 @@ export class Step {
     for (const end of ends) {
       // A branch that ends in a message of its own making has changed nothing.
       if (end.variables === undefined) continue;
+      if (sameValues(end.variables, this.variables)) continue;
       const after = Variables.of(end.variables);
       for (const name of after.names) {
         const value = after.values[name]!;
@@ -220,8 +226,13 @@ export class Step {
   }
 }
 
-function nameIn(msg: Message, property: 'label' | 'printer'): string | undefined {
-  const name: unknown = msg[property];
+function sameValues(values: Values, { names, values: own }: Variables): boolean {
+  let count = 0;
+  for (const name in values) if (name !== names[count++] || values[name] !== own[name]) return false;
+  return count === names.length;
+}
+
+function nameIn(name: unknown, property: string): string | undefined {
   if (name === undefined || name === null || name === '') return undefined;
   if (typeof name !== 'object') return String(name);
   throw new LabelwireError('message-invalid', `msg.${property} must be a name, and is an object.`);

@@ -1,10 +1,10 @@
 // Knows when a flow has finished with a job, by following its messages through Node-RED's hooks.
-import { ignore } from '../../runtime/base/async.js';
 import { LabelwireError } from '../../runtime/base/errors.js';
 import type { Job } from '../../runtime/jobs/job.js';
+import type { Ends } from './ends.js';
 import { foreignError, RecentFailures } from './failures.js';
 import { isHarmless, isSubflowInstance, NOT_LOADED } from './harmless.js';
-import { canReach, isUnwired, takesDone } from './red-internals.js';
+import { canReach, isUnwired, skipUnwantedMetrics, takesDone } from './red-internals.js';
 import { describeNode } from './red.js';
 import type { CompleteEvent, Message, ReceiveEvent, Red, RedNode, Send, SendEvent } from './red.js';
 import { Scope } from './scope.js';
@@ -74,7 +74,7 @@ export class Tracker {
     for (const { msg, source, destination } of events) {
       const scope = Scope.of(msg) ?? this.restamp(source.node, msg);
       if (!scope) continue;
-      if (scope.ends) this.passedOn(scope.ends, source.node);
+      scope.ends?.passedOnBy(source.node);
       if (this.deploying && !canReach(source.node, destination.id)) scope.job.interrupt();
     }
     this.soleDelivery = events.length === 1 ? events[0] : undefined;
@@ -95,10 +95,6 @@ export class Tracker {
       if (received && messageId === msg._msgid && !scope.ended) return scope;
     }
     return undefined;
-  }
-
-  private passedOn(ends: Map<Message, RedNode>, node: RedNode): void {
-    for (const [msg, holder] of ends) if (holder === node) ends.delete(msg);
   }
 
   private preDeliver(event: SendEvent): false | void {
@@ -163,10 +159,10 @@ export class Tracker {
     return false;
   }
 
-  private arrived(ends: Map<Message, RedNode>, node: RedNode, msg: Message): void {
+  private arrived(ends: Ends, node: RedNode, msg: Message): void {
     // These hand the message to a link in node without sending it.
-    if (node.type === 'link call' || (node.type === 'link out' && !msg._linkSource)) ends.delete(msg);
-    else ends.set(msg, node);
+    if (node.type === 'link call' || (node.type === 'link out' && !msg._linkSource)) ends.handedOver(msg);
+    else ends.arrived(msg, node);
     if (isUnwired(node) && !this.lastSends.has(node.send) && this.kinds.get(node) === 'foreign') {
       node.send = (sent) => this.sentNowhere(node, sent);
       this.lastSends.add(node.send);
@@ -182,8 +178,8 @@ export class Tracker {
         node.type !== 'link out' &&
         (Scope.of(msg) ?? this.heldScope(node, msg))?.ends;
       if (!ends) continue;
-      this.passedOn(ends, node);
-      ends.set(msg, node);
+      ends.passedOnBy(node);
+      ends.arrived(msg, node);
     }
   }
 
@@ -217,6 +213,7 @@ export class Tracker {
       return close(removed);
     };
     if (kind === 'foreign') this.watchErrors(node);
+    else skipUnwantedMetrics(node);
     return kind;
   }
 
@@ -226,7 +223,6 @@ export class Tracker {
       const scope = msg && typeof msg === 'object' ? (Scope.of(msg) ?? this.restamp(node, msg)) : undefined;
       report(error, msg);
       if (!scope) return;
-      scope.settled.catch(ignore);
       scope.job.failedAt ??= describeNode(node);
       this.fail(scope, foreignError(node, error, scope));
     };

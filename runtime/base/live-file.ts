@@ -22,13 +22,13 @@ export class LiveFile<Content> {
 
   /** Throws only where there has never been a good version. */
   get(): Content {
-    if (performance.now() - this.lookedAt > LOOK_AFTER_MILLISECONDS) this.refresh();
+    if (Math.abs(Date.now() - this.lookedAt) > LOOK_AFTER_MILLISECONDS) this.refresh();
     if (!this.good) throw this.problem;
     return this.good.content;
   }
 
   refresh(): void {
-    this.lookedAt = performance.now();
+    this.lookedAt = Date.now();
     const stamp = fileStamp(this.path);
     if (stamp === this.stamp) return;
     this.stamp = stamp;

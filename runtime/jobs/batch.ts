@@ -1,36 +1,53 @@
-import { LabelwireError } from '../base/errors.js';
+import { LabelwireError, type ErrorReport } from '../base/errors.js';
 import type { Values } from '../base/variables.js';
 import type { Asset } from '../labels/model.js';
 import { labelsPerChunk } from '../render/chunking.js';
-import type { Rendered, RenderTask } from '../render/task.js';
+import type { PrintSettings, Rendered, RenderTask } from '../render/task.js';
 import type { Item, Press, PrintOrder } from './output.js';
 
 /** A row that rendering refused. */
 export class RenderProblem extends LabelwireError {
   constructor(
-    { code, message }: { code: string; message: string },
-    private readonly item: Item,
+    { code, message }: ErrorReport,
+    where: string | undefined,
+    private readonly variables: Values,
+    private readonly onProblem: PrintOrder['onProblem'],
   ) {
-    super(code, message, { where: item.order.where });
+    super(code, message, { where });
   }
 
   /** Tells whoever asked for the print. */
   announce(): void {
-    const { order, row } = this.item;
-    const variables: Values = Object.fromEntries(order.label.names.map((name, i) => [name, row.values[i]!]));
-    order.onProblem?.(this, variables);
+    this.onProblem?.(this, this.variables);
   }
 }
 
 const alike = (one: unknown, other: unknown): boolean =>
   one === other || JSON.stringify(one) === JSON.stringify(other);
 
+function sameSettings(one: PrintSettings, other: PrintSettings): boolean {
+  return (
+    one.speed === other.speed &&
+    one.darkness === other.darkness &&
+    one.offsetX === other.offsetX &&
+    one.offsetY === other.offsetY &&
+    one.tray === other.tray &&
+    one.cut === other.cut &&
+    one.skip === other.skip
+  );
+}
+
 /** The rows of one chunk, as they are gathered. */
 export class Batch {
-  readonly items: Item[] = [];
   count = 0;
-  /** How many of the items are known to render. */
-  checked = 0;
+  // A list for each, and no object for a row: all that a row keeps alive, the collector must copy.
+  private readonly rows: string[][] = [];
+  private readonly copies: number[] = [];
+  private readonly places: (string | undefined)[] = [];
+  private readonly listeners: PrintOrder['onProblem'][] = [];
+  private last: PrintOrder;
+  /** How many of the rows are known to render. */
+  private checked = 0;
   private readonly capacity: number;
   private readonly assets = new Map<string, Asset>();
 
@@ -39,18 +56,19 @@ export class Batch {
     /** Labels of the same stream in earlier chunks. */
     readonly before: number,
   ) {
+    this.last = order;
     this.capacity = labelsPerChunk(order.label.version, order.destination.target, order.settings, before);
   }
 
   continuesWith(order: PrintOrder): boolean {
-    const last = this.items.at(-1)?.order ?? this.order;
+    const { last } = this;
     return (
       order === last ||
       (!order.separate &&
         order.label.version.hash === last.label.version.hash &&
         order.label.version.name === last.label.version.name &&
         (order.destination === last.destination || alike(planOf(order), planOf(last))) &&
-        alike(order.settings, last.settings))
+        sameSettings(order.settings, last.settings))
     );
   }
 
@@ -67,20 +85,23 @@ export class Batch {
     }
     if (row.assets) for (const asset of row.assets) this.assets.set(asset.reference, asset);
     this.count += Math.min(room, row.copies);
-    this.items.push(row.copies <= room ? item : { order, row: { ...row, copies: room } });
+    this.rows.push(row.values);
+    this.copies.push(Math.min(room, row.copies));
+    this.places.push(order.where);
+    this.listeners.push(order.onProblem);
+    this.last = order;
     return row.copies <= room ? undefined : { order, row: { ...row, copies: row.copies - room } };
   }
 
   task(press: Press, last: boolean, from = 0): RenderTask {
     const { label, destination, settings } = this.order;
-    const items = from ? this.items.slice(from) : this.items;
     return {
       label: label.version,
       target: destination.target,
       settings,
       names: label.names,
-      rows: items.map(({ row }) => row.values),
-      copies: items.map(({ row }) => row.copies),
+      rows: this.rows.slice(from),
+      copies: this.copies.slice(from),
       assets: [...this.assets.values()],
       before: this.before,
       last,
@@ -90,14 +111,15 @@ export class Batch {
 
   async render(press: Press, task: RenderTask, from = 0): Promise<Rendered> {
     const result = await press.engine.render(task);
-    if ('problem' in result)
-      throw new RenderProblem(result.problem, this.items[from + result.row] ?? this.items[from]!);
-    return result;
+    if (!('problem' in result)) return result;
+    const row = Math.min(from + result.row, this.rows.length - 1);
+    const variables = Object.fromEntries(task.names.map((name, i) => [name, this.rows[row]![i]!]));
+    throw new RenderProblem(result.problem, this.places[row], variables, this.listeners[row]);
   }
 
   /** Renders the new rows only to see that they can be. The chunk stays open, so a sheet or document goes on. */
   async check(press: Press): Promise<void> {
-    const [from, to] = [this.checked, this.items.length];
+    const [from, to] = [this.checked, this.rows.length];
     if (from < to) await this.render(press, this.task(press, false, from), from);
     this.checked = Math.max(this.checked, to);
   }

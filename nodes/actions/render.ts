@@ -65,14 +65,8 @@ export default defineAction({
   },
   async run({ format, quantity, dpi, ...settings }, step) {
     const { msg, workspace, service } = step;
-    const name = settings.label || msg.label;
-    if (!name)
-      throw new LabelwireError(
-        'label-missing',
-        'No label is open. Name one here, or put this node inside Open Label.',
-      );
-    const label = workspace.labels.open(name);
-    const printer = settings.printer || msg.printer;
+    const label = step.openLabel(settings.label || undefined);
+    const printer = settings.printer || step.printer;
     const target =
       format === 'printer'
         ? { ...destinationOf(workspace, label, printer).target, ...(dpi && { dpi }) }

@@ -7,6 +7,7 @@ import { hashOf, replaceFile } from '../base/files.js';
 import { editedText } from '../base/json-file.js';
 import { fold } from '../base/names.js';
 import type { LabelEntry, LabelLibrary } from './library.js';
+import { fileNameOf } from './shelf.js';
 
 export interface LabelSource {
   source: string;
@@ -38,10 +39,6 @@ function placeOf(library: LabelLibrary, request: string): Pick<LabelEntry, 'name
   const namesakes = library.list().filter((entry) => fold(entry.name) === fold(name));
   const existing = namesakes.find((entry) => entry.kind === kind) ?? (name === request && namesakes[0]);
   return existing || { name, kind, path: join(library.folder, fileNameOf({ name, kind })) };
-}
-
-export function fileNameOf({ name, kind }: Pick<LabelEntry, 'name' | 'kind'>): string {
-  return `${name}.${kind === 'zpl' ? 'zpl' : 'label.json'}`;
 }
 
 let lastSave: Promise<unknown> = Promise.resolve();

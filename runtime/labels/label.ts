@@ -7,6 +7,7 @@ import { expand, type Blueprint } from './expand.js';
 import type { LabelFiles } from './files.js';
 import { parseLabelFile, pictureReferences, referencedNames, type LabelFile } from './format/schema.js';
 import type { Asset, Label, LabelContext, LabelVersion } from './model.js';
+import { fileNameOf } from './shelf.js';
 import { isInternal } from './variables/internal-names.js';
 import { lookupIn } from './variables/resolve.js';
 import { Slots, withInputs, type Slot } from './variables/slots.js';
@@ -19,7 +20,7 @@ export interface LabelSetting {
 
 export function compileLabel(written: Omit<LabelVersion, 'hash'>, setting: LabelSetting): Label {
   const { name, kind, source } = written;
-  const fileName = `labels/${name}.${kind === 'zpl' ? 'zpl' : 'label.json'}`;
+  const fileName = `labels/${fileNameOf(written)}`;
   const file = kind === 'label' ? parseLabelFile(source, fileName) : undefined;
   const blueprint = inFile(fileName, () =>
     file ? blueprintOf(name, file, setting) : templateBlueprint(name, source, setting),

@@ -17,6 +17,10 @@ const ON_SHELF = /^(.+?)\.(label\.json|zpl|lbl|nlbl|btw|mis)$/i;
 const REQUESTED_EXTENSION = /\.(label\.json|json|zpl|prn|lbl|nlbl|btw|lwl|mis|label|dymo|glabels)$/;
 const DEEPEST = 8;
 
+export function fileNameOf({ name, kind }: { name: string; kind: string }): string {
+  return `${name}.${kind === 'zpl' ? 'zpl' : 'label.json'}`;
+}
+
 function entriesOf(folder: string): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true });

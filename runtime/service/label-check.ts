@@ -2,9 +2,9 @@
 import { reportOf, toLabelwireError, type ErrorReport } from '../base/errors.js';
 import { fold } from '../base/names.js';
 import { findCounter } from '../labels/counter-settings.js';
-import { fileNameOf } from '../labels/editing.js';
 import type { LabelEntry } from '../labels/library.js';
 import type { Label, Row } from '../labels/model.js';
+import { fileNameOf } from '../labels/shelf.js';
 import { withoutDataSource, withoutVariables } from '../labels/trial.js';
 import type { Target } from '../render/task.js';
 import { renderTask, taskOf, trialRow, USUAL_DPI } from './label-render.js';

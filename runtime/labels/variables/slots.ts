@@ -6,12 +6,14 @@ import type { Lookup } from '../../base/variables.js';
 import { compileExpression } from '../../script/expression.js';
 import type { LabelContext } from '../model.js';
 import type { VariableSettings } from '../variables-schema.js';
-import { addOffset, parseOffset, wallTime } from './clock.js';
-import { dateReader, dateWriter } from './date-format.js';
+import { addOffset, parseOffset, wallTime } from '../../base/dates/offset.js';
+import { dateReader, dateWriter } from '../../base/dates/format.js';
 
 /** A formula or a date. */
 interface Derivation {
   names: readonly string[];
+  /** Those that it asks `IsEmpty` of, and so can do without. */
+  optionalNames?: readonly string[];
   compute(lookup: Lookup, now: number, context: LabelContext): string;
 }
 
@@ -41,7 +43,8 @@ export class Slots {
     for (const [name, settings] of Object.entries(declared)) this.add(name, settings);
     for (const name of referenced) this.add(name, {});
     for (const slot of this.all) {
-      const read = slot.derivation?.names.map((name) => this.add(name, {})) ?? [];
+      const { names = [], optionalNames = [] } = slot.derivation ?? {};
+      const read = names.map((name) => this.add(name, optionalNames.includes(name) ? { default: '' } : {}));
       slot.inputs = read.filter((input) => input !== slot);
       slot.readsItself = read.includes(slot);
     }
@@ -92,12 +95,21 @@ function derivationOf(name: string, settings: VariableSettings): Derivation | un
   try {
     if (settings.date) return dateDerivation(settings.date, settings);
     if (!settings.formula) return undefined;
-    const formula = compileExpression(settings.formula);
-    return { names: formula.names, compute: (lookup) => formula.text(lookup) };
+    return formulaDerivation(settings.formula);
   } catch (error) {
     if (!(error instanceof LabelwireError)) throw error;
     throw new LabelwireError('label-invalid', `variables.${name}: ${error.message}`);
   }
+}
+
+function formulaDerivation(source: string): Derivation {
+  const { names, optionalNames, text } = compileExpression(source);
+  if (optionalNames.length === 0) return { names, compute: text };
+  // A label's variable always has a text, so an empty one is what `IsEmpty` asks about.
+  const optional = new Set(optionalNames.map(fold));
+  const compute = (lookup: Lookup): string =>
+    text((name) => (optional.has(fold(name)) ? lookup(name) || undefined : lookup(name)));
+  return { names, optionalNames, compute };
 }
 
 function dateDerivation(format: string, settings: VariableSettings): Derivation {

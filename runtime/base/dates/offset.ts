@@ -1,5 +1,5 @@
 // A wall time is what the clocks of a time zone show, held as the milliseconds of that same reading in UTC.
-import { LabelwireError, quote } from '../../base/errors.js';
+import { LabelwireError, quote } from '../errors.js';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;

@@ -1,5 +1,5 @@
-import { LabelwireError, quote } from '../../base/errors.js';
-import { DAY, wallTime } from './clock.js';
+import { LabelwireError, quote } from '../errors.js';
+import { DAY, wallTime } from './offset.js';
 
 type Writer = (date: Date, locale: string | undefined) => string;
 type Piece = { text: string } | { token: string };
@@ -92,6 +92,11 @@ export function dateWriter(format: string): (wall: number, locale: string | unde
     : piecesOf(format).map((piece): Writer => ('token' in piece ? WRITERS[piece.token]! : () => piece.text));
   return (wall, locale) => {
     const date = new Date(wall);
+    if (!(date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999))
+      throw new LabelwireError(
+        'value-invalid',
+        'The offset leads to a date before the year 1 or after the year 9999.',
+      );
     return writers.reduce((text, write) => text + write(date, locale), '');
   };
 }
@@ -147,7 +152,7 @@ export function dateReader(format?: string): (text: string, timeZone: string | u
     if (Number.isNaN(wall) || new Date(wall).toISOString() !== written) {
       const advice = format
         ? `in the form ${format}.`
-        : 'such as 2030-12-31. Set "fromFormat" for another form.';
+        : 'such as 2030-12-31. For another form, say in which format it comes.';
       throw new LabelwireError('value-invalid', `${quote(text)} is not a date ${advice}`);
     }
     return zone ? wallTime(wall - zoneOffset(zone), timeZone) : wall;

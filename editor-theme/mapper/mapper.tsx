@@ -1,0 +1,141 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { BLOCKS, type BlockType } from '../../runtime/filters/map/blocks.js';
+import type { BlockResult } from '../../runtime/filters/map/evaluate.js';
+import type { Graph } from '../../runtime/filters/map/graph.js';
+import { api } from '../frame/api.js';
+import { useLoad } from '../frame/hooks.js';
+import { confirm, View } from '../frame/view.js';
+import { Button, Notice, Tabs } from '../frame/widgets.js';
+import { useHistory } from '../designer/history.js';
+import { Board } from './board.js';
+import { addBlock, linkByName, without } from './graph.js';
+import './mapper.css';
+import { BlockPanel, FieldsPanel, VariablesPanel } from './panels.js';
+
+const TABS = { fields: 'Fields', block: 'Block', variables: 'Variables' };
+const NO_RESULTS: BlockResult[] = [];
+
+const ICONS: Record<BlockType, string> = {
+  ...{ text: 'font', join: 'link', cut: 'scissors', pad: 'indent', replace: 'exchange', case: 'text-height' },
+  ...{
+    table: 'table',
+    date: 'calendar',
+    number: 'hashtag',
+    arithmetic: 'calculator',
+    checkDigit: 'barcode',
+    choose: 'code-fork',
+  },
+};
+
+export function Mapper({ start, onClose }: { start: Graph; onClose(graph?: Graph): void }): VNode {
+  const { now: graph, change: edit, undo, redo } = useHistory(start);
+  const [selected, setSelected] = useState<number>();
+  const [tab, setTab] = useState<keyof typeof TABS>('fields');
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const board = useRef<Board>(null);
+  const trace = useLoad(
+    (signal) => api.post<{ blocks: BlockResult[] }>('/mapper/trace', graph, { signal }),
+    [graph],
+    80,
+  );
+  const results = trace.value?.blocks ?? NO_RESULTS;
+  const block = graph.blocks.find(({ id }) => id === selected);
+  const select = (id: number | undefined): void => {
+    setSelected(id);
+    if (id !== undefined) setTab('block');
+  };
+
+  useLayoutEffect(() => {
+    const frame = canvas.current!.parentElement!;
+    const made = (board.current = new Board(canvas.current!, { onChange: edit, onSelect: select }));
+    const fit = (): void => made.resize(frame.clientWidth, frame.clientHeight);
+    const observer = new ResizeObserver(fit);
+    observer.observe(frame);
+    fit();
+    return () => {
+      observer.disconnect();
+      made.close();
+    };
+  }, []);
+  useLayoutEffect(() => board.current!.show(graph, results, selected), [graph, results, selected]);
+
+  const add = (type: BlockType): void => {
+    const next = addBlock(graph, type, ...board.current!.room);
+    edit(next);
+    select(next.blocks.at(-1)!.id);
+  };
+  const cancel = async (): Promise<void> => {
+    if (
+      !undo ||
+      (await confirm('Discard the changes?', 'The map has changes that are not applied.', 'Discard'))
+    )
+      onClose();
+  };
+  // Caught on the way down, before the library's own keys can change its copy of the graph.
+  const takeKey = (event: KeyboardEvent): void => {
+    const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
+    if (key === 'y' || (key === 'z' && event.shiftKey)) redo?.();
+    else if (key === 'z') undo?.();
+    else if (block && /^(Delete|Backspace)$/.test(event.key)) edit(without(graph, { block: block.id }));
+    if (event.key !== 'Escape') event.stopPropagation();
+  };
+
+  const tools = (
+    <>
+      <Button
+        icon="magic"
+        title="Wire each loose variable to the field that is spelt alike"
+        onClick={() => edit(linkByName(graph))}
+      >
+        Link by name
+      </Button>
+      <span class="lw-grow" />
+      <Button icon="undo" look="quiet" title="Undo" disabled={!undo} onClick={() => undo?.()} />
+      <Button icon="repeat" look="quiet" title="Redo" disabled={!redo} onClick={() => redo?.()} />
+      <Button onClick={cancel}>Cancel</Button>
+      <Button look="primary" onClick={() => onClose(graph)}>
+        Apply
+      </Button>
+    </>
+  );
+  const shared = { graph, results, edit };
+  return (
+    <View title="Map" icon="random" tools={tools} onClose={cancel}>
+      <aside class="lw-map-blocks" aria-label="Add a block">
+        <div class="lw-heading">Add a block</div>
+        {(Object.keys(BLOCKS) as BlockType[]).map((type) => (
+          <Button
+            key={type}
+            icon={`${ICONS[type]} fa-fw`}
+            look="quiet"
+            title={BLOCKS[type].help}
+            onClick={() => add(type)}
+          >
+            {BLOCKS[type].title}
+          </Button>
+        ))}
+        <div class="lw-muted">
+          Drag from one dot to another to wire them. Drag a wire off its input to take it away.
+        </div>
+      </aside>
+      <div class="lw-map-board" aria-busy={trace.loading} onKeyDownCapture={takeKey}>
+        <canvas
+          ref={canvas}
+          tabIndex={-1}
+          role="img"
+          aria-label="The map. The panels beside it show and change the same wires."
+        />
+      </div>
+      <aside class="lw-map-panels">
+        <Tabs tabs={TABS} current={tab} onChange={(key) => setTab(key)} />
+        <div class="lw-map-panel">
+          {trace.error && <Notice tone="error">{trace.error}</Notice>}
+          {tab === 'fields' && <FieldsPanel {...shared} />}
+          {tab === 'block' && <BlockPanel {...shared} block={block} onSelect={select} />}
+          {tab === 'variables' && <VariablesPanel {...shared} />}
+        </div>
+      </aside>
+    </View>
+  );
+}

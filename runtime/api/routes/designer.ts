@@ -1,0 +1,70 @@
+// What the label designer and the mapper ask of the server. None of it changes anything.
+import { z } from 'zod';
+import { traceMap } from '../../filters/map/evaluate.js';
+import { graphSchema } from '../../filters/map/graph.js';
+import { labelFileSchema } from '../../labels/format/schema.js';
+import { defineRoute, rawBody } from '../route.js';
+
+const text = z.string().optional();
+
+export default [
+  defineRoute({
+    method: 'GET',
+    path: '/designer/schema',
+    role: 'viewer',
+    summary: 'The JSON Schema of a label file.',
+    answers: 'application/json',
+    handle: () => z.toJSONSchema(labelFileSchema, { io: 'input', unrepresentable: 'any' }),
+  }),
+
+  defineRoute({
+    method: 'POST',
+    path: '/designer/draw',
+    // A label file can name a database, so drawing one takes the right to save one.
+    role: 'admin',
+    audit: false,
+    summary:
+      "Draws a label file that need not be saved or sound, with its samples, and gives each element's place and fault.",
+    body: z.strictObject({ source: z.string(), name: text, printer: text }),
+    answers: z.object({ drawing: z.looseObject({ picture: z.string() }).optional(), problem: text }),
+    async handle({ service, body }) {
+      const { drawDraft } = await import('../../service/label-drawing.js');
+      return drawDraft(service, body);
+    },
+  }),
+
+  defineRoute({
+    method: 'POST',
+    path: '/labels/import',
+    role: 'admin',
+    audit: false,
+    summary:
+      'Makes a label file from the ZPL, gLabels or DYMO template in the body, and lists what differs. It saves nothing.',
+    query: z.object({
+      name: z.string().default('The template').describe("The template's file name."),
+      dpi: z.coerce.number().int().min(72).max(1200).optional().describe('What the ZPL was written for.'),
+    }),
+    body: rawBody,
+    answers: z.object({
+      kind: z.enum(['zpl', 'glabels', 'dymo']),
+      source: z.string(),
+      whole: z.boolean(),
+      notes: z.array(z.object({ kind: z.enum(['lost', 'changed']), message: z.string() })),
+    }),
+    async handle({ service: { engine, workspace }, query: { name, dpi }, body }) {
+      const { importLabel } = await import('../../service/label-import.js');
+      return importLabel(body, name, { dpi, engine, fontFolder: workspace.fontFolder });
+    },
+  }),
+
+  defineRoute({
+    method: 'POST',
+    path: '/mapper/trace',
+    role: 'admin',
+    audit: false,
+    summary: "What each block of a map makes of the map's samples.",
+    body: graphSchema,
+    answers: z.object({ blocks: z.array(z.object({ id: z.int(), value: text, problem: text })) }),
+    handle: ({ service, body }) => ({ blocks: traceMap(body, service.workspace.limits.valueBytes) }),
+  }),
+];

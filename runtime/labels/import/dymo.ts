@@ -1,0 +1,326 @@
+// DYMO Label 8 (.label, in twips) and DYMO Connect (.dymo, in inches).
+import { LabelwireError, quote } from '../../base/errors.js';
+import { literalTemplate } from '../../base/template.js';
+import type { XmlElement } from '../../filters/xml.js';
+import type { Symbology } from '../format/elements.js';
+import {
+  inkOf,
+  MILLIMETRES_PER_INCH,
+  MILLIMETRES_PER_POINT,
+  type Area,
+  type Draft,
+  type Rotation,
+} from './draft.js';
+import { bracketed } from './gs1.js';
+import { child, children, descendants, textOf } from './xml.js';
+
+const TWIP = MILLIMETRES_PER_INCH / 1440;
+
+const SYMBOLOGIES: [RegExp, Symbology][] = [
+  [/^code39/i, 'code39'],
+  [/^code128/i, 'code128'],
+  [/^(ean128|gs1128)/i, 'gs1-128'],
+  [/^code2of5/i, 'itf'],
+  [/^itf14/i, 'itf14'],
+  [/^codabar/i, 'codabar'],
+  [/^upca/i, 'upca'],
+  [/^upce/i, 'upce'],
+  [/^ean8/i, 'ean8'],
+  [/^ean13/i, 'ean13'],
+  [/^qr/i, 'qr'],
+  [/^pdf417/i, 'pdf417'],
+];
+const DIGITS_BEFORE_CHECK: Partial<Record<Symbology, number>> = { ean13: 12, ean8: 7, upca: 11, itf14: 13 };
+const MODULES: Record<string, number> = { Small: 0.25, Medium: 0.375, Large: 0.5 };
+
+interface Run {
+  text: string;
+  font: string;
+  size: number;
+  bold: boolean;
+  italic: boolean;
+  decorated: boolean;
+  colour?: XmlElement;
+}
+
+type Placed = Area & { rotation: Rotation };
+
+const isTrue = (text: string | undefined): boolean => /^true$/i.test(text ?? '');
+
+/** The pieces of a text that each have one font, with the line breaks in them. */
+function runsOf(object: XmlElement): Run[] {
+  const styled = children(child(object, 'StyledText'), 'Element').map((element): Run => {
+    const {
+      Family = '',
+      Size,
+      Bold,
+      Italic,
+      Underline,
+      Strikeout,
+    } = child(element, 'Attributes', 'Font')?.attributes ?? {};
+    return {
+      ...{ text: child(element, 'String')?.text ?? '', font: Family, size: Number(Size) },
+      ...{ bold: isTrue(Bold), italic: isTrue(Italic), decorated: isTrue(Underline) || isTrue(Strikeout) },
+      colour: child(element, 'Attributes', 'ForeColor'),
+    };
+  });
+  const spans = descendants(object, 'LineTextSpan').flatMap((line, lineIndex) =>
+    children(line, 'TextSpan').map((span, index): Run => {
+      const font = (name: string): string => textOf(span, 'FontInfo', name);
+      return {
+        text: (lineIndex > 0 && index === 0 ? '\n' : '') + (child(span, 'Text')?.text ?? ''),
+        ...{ font: font('FontName'), size: Number(font('FontSize')), bold: isTrue(font('IsBold')) },
+        ...{ italic: isTrue(font('IsItalic')), decorated: isTrue(font('IsUnderline')) },
+        colour: descendants(span, 'Color')[0],
+      };
+    }),
+  );
+  return [...styled, ...spans];
+}
+
+class Template {
+  constructor(private readonly draft: Draft) {}
+
+  readObject(object: XmlElement, bounds: Area): void {
+    const rotation = (Number(/\d+/.exec(textOf(object, 'Rotation'))?.[0]) || 0) as Rotation;
+    const area = {
+      ...bounds,
+      rotation,
+      ...(rotation % 180 && { width: bounds.height, height: bounds.width }),
+    };
+    if (isTrue(textOf(object, 'IsMirrored'))) this.draft.lost('An object is no longer mirrored.');
+    if (/^(Text|Address|DateTime|Counter)Object$/.test(object.name)) this.text(object, area);
+    else if (/^(Barcode|QRCode)Object$/.test(object.name)) this.barcode(object, area);
+    else if (object.name === 'ImageObject') this.image(object, area);
+    else if (object.name === 'ShapeObject') this.shape(object, bounds);
+    else this.draft.lost(`${quote(textOf(object, 'Name'))}, a ${object.name}, is left out.`);
+  }
+
+  private ink(colour: XmlElement | undefined): 'black' | 'white' | undefined {
+    if (!colour) return 'black';
+    const { Red, Green, Blue, Alpha, R, G, B, A } = colour.attributes;
+    const [red, green, blue, alpha] = Alpha
+      ? [Red, Green, Blue, Alpha].map((part) => Number(part) / 255)
+      : [R, G, B, A].map(Number);
+    return inkOf({ red: red!, green: green!, blue: blue!, alpha: alpha! }, this.draft);
+  }
+
+  /** Programs fill a DYMO label by the names of its objects, so each is a variable, with the designed text as its default. */
+  private variable(object: XmlElement, designed: string): string {
+    return this.draft.variable(textOf(object, 'Name') || object.name, { default: designed });
+  }
+
+  private madeValue(object: XmlElement): string | undefined {
+    const name = textOf(object, 'Name') || object.name;
+    const [before, after] = ['PreText', 'PostText'].map((tag) =>
+      literalTemplate(child(object, tag)?.text ?? ''),
+    );
+    if (object.name === 'DateTimeObject') {
+      this.draft.changed(
+        `The date ${quote(name)} is written in the workspace's locale. Set its "date" for another format.`,
+      );
+      const time = isTrue(textOf(object, 'IncludeTime'))
+        ? ` ${this.draft.variable(`${name} time`, { date: 'HH:mm' })}`
+        : '';
+      return before + this.draft.variable(name, { date: 'medium' }) + time + after;
+    }
+    if (object.name !== 'CounterObject') return undefined;
+    const width = isTrue(textOf(object, 'UseLeadingZeros')) ? Number(textOf(object, 'FormatWidth')) : 0;
+    const first = (textOf(object, 'Current') || textOf(object, 'Start') || '1').padStart(
+      Math.min(30, width),
+      '0',
+    );
+    return (
+      before +
+      this.draft.variable(name, { default: first, step: parseInt(textOf(object, 'Increment')) || 1 }) +
+      after
+    );
+  }
+
+  private text(object: XmlElement, area: Placed): void {
+    const runs = runsOf(object);
+    const [first] = runs;
+    const own = child(object, 'Font')?.attributes;
+    const name = quote(textOf(object, 'Name'));
+    if (runs.some((run) => run.text.trim() && (run.size !== first!.size || run.bold !== first!.bold)))
+      this.draft.changed(`All of the text ${name} is in the font of its first words.`);
+    if (runs.some((run) => run.decorated))
+      this.draft.lost(`The text ${name} is not underlined or struck out.`);
+    if (isTrue(textOf(object, 'Verticalized') || textOf(object, 'IsVertical')))
+      this.draft.lost(`The letters of ${name} are not stacked.`);
+    if (/Above|Below/.test(textOf(object, 'BarcodePosition')))
+      this.draft.lost(`The postal barcode of ${name} is left out.`);
+    const growsToFit = (textOf(object, 'TextFitMode') || textOf(object, 'FitMode')) === 'AlwaysFit';
+    const designed = runs.map(({ text }) => text).join('');
+    const fitting = area.height / MILLIMETRES_PER_POINT / designed.split('\n').length / 1.2;
+    this.draft.add({
+      ...{
+        type: 'text',
+        ...area,
+        fit: 'shrink',
+        value: this.madeValue(object) ?? this.variable(object, designed),
+      },
+      size: Math.max(1, growsToFit ? fitting : first?.size || Number(own?.Size) || 10),
+      font: first?.font || own?.Family || undefined,
+      ...{ bold: first?.bold ?? isTrue(own?.Bold), italic: first?.italic ?? isTrue(own?.Italic) },
+      color: this.ink(first?.colour),
+      align: this.alignment(object),
+      verticalAlign: ({ Middle: 'middle', Bottom: 'bottom' } as const)[textOf(object, 'VerticalAlignment')],
+    });
+  }
+
+  private alignment(object: XmlElement): 'left' | 'center' | 'right' {
+    return ({ Center: 'center', Right: 'right' } as const)[textOf(object, 'HorizontalAlignment')] ?? 'left';
+  }
+
+  private barcode(object: XmlElement, { width, height, ...place }: Placed): void {
+    const kind = textOf(object, 'Type') || textOf(object, 'BarcodeFormat') || object.name;
+    const symbology = SYMBOLOGIES.find(([name]) => name.test(kind))?.[1];
+    if (!symbology) return this.draft.lost(`A barcode of the kind ${quote(kind)} is left out.`);
+    const data =
+      textOf(object, 'Text') ||
+      descendants(object, 'DataString')
+        .map(({ text }) => text)
+        .join('');
+    const gs1 = symbology === 'gs1-128' && (data.startsWith('(') ? data : bracketed(data));
+    const value = gs1
+      ? literalTemplate(gs1)
+      : this.variable(object, symbology === 'code39' ? data.toUpperCase() : data);
+    const checkDigit = /CS$/.test(kind) || data.length === DIGITS_BEFORE_CHECK[symbology] ? 'add' : 'verify';
+    const common = { type: 'barcode', symbology, ...place, checkDigit, value } as const;
+    if (symbology === 'qr') return this.draft.add({ ...common, width: Math.min(width, height) });
+    const readable = ({ Top: 'above', Bottom: 'below' } as const)[textOf(object, 'TextPosition')] ?? false;
+    const module = MODULES[textOf(object, 'Size')] ?? MODULES.Small;
+    this.draft.add({
+      ...common,
+      width,
+      height: Math.max(2, height - (readable ? 4 : 0)),
+      module,
+      readable,
+      align: this.alignment(object),
+    });
+  }
+
+  private image(object: XmlElement, area: Placed): void {
+    const data = (textOf(object, 'Image') || textOf(object, 'Data')).replace(/\s/g, '');
+    if (!data) return this.draft.lost(`The picture ${quote(textOf(object, 'Name'))} is not in the file.`);
+    this.draft.add({
+      type: 'image',
+      ...area,
+      fit: textOf(object, 'ScaleMode') === 'Fill' ? 'stretch' : undefined,
+      data,
+    });
+  }
+
+  private shape(object: XmlElement, { x, y, width, height }: Area): void {
+    const kind = textOf(object, 'ShapeType');
+    const inPoints = Number(textOf(object, 'StrokeWidth')) * MILLIMETRES_PER_POINT;
+    const thickness = Math.max(0.1, Number(textOf(object, 'LineWidth')) * TWIP || inPoints || 0.25);
+    const color = this.ink(child(object, 'ForeColor'));
+    if (kind === 'HorizontalLine')
+      return this.draft.add({ type: 'line', x, y: y + (height - thickness) / 2, width, thickness, color });
+    if (kind === 'VerticalLine')
+      return this.draft.add({ type: 'line', x: x + (width - thickness) / 2, y, height, thickness, color });
+    if (kind !== 'Rectangle' && kind !== 'Ellipse')
+      return this.draft.lost(`A shape of the kind ${quote(kind)} is left out.`);
+    const filling =
+      child(object, 'FillColor') ?? descendants(child(object, 'Brushes', 'FillBrush'), 'Color')[0];
+    const fill = filling !== undefined && this.ink(filling) === 'black';
+    this.draft.add({
+      type: kind === 'Ellipse' ? 'ellipse' : 'box',
+      x,
+      y,
+      width,
+      height,
+      thickness,
+      fill,
+      color,
+    });
+  }
+}
+
+function boundsOf(info: XmlElement): Area {
+  const [x, y, width, height] = ['X', 'Y', 'Width', 'Height'].map(
+    (name) => Number(child(info, 'Bounds')?.attributes[name]) * TWIP || 0,
+  );
+  return { x: x!, y: y!, width: width!, height: height! };
+}
+
+function layoutOf(layout: XmlElement | undefined): Area {
+  const length = (...path: string[]): number => Number(textOf(layout, ...path)) * MILLIMETRES_PER_INCH || 0;
+  return {
+    x: length('DYMOPoint', 'X'),
+    y: length('DYMOPoint', 'Y'),
+    width: length('Size', 'Width'),
+    height: length('Size', 'Height'),
+  };
+}
+
+/** The paper's outline is drawn upright, whichever way the label is laid on it. */
+function paperOf(root: XmlElement): [number, number] {
+  const points = (element: XmlElement): [number, number][] => {
+    const at = (name: string): number => Number(element.attributes[name]) || 0;
+    const own: [number, number] = [
+      Math.max(at('X') + at('Width'), at('X1'), at('X2')),
+      Math.max(at('Y') + at('Height'), at('Y1'), at('Y2')),
+    ];
+    return [own, ...element.children.flatMap(points)];
+  };
+  const outline = children(root, 'DrawCommands').flatMap(points);
+  return [0, 1].map((axis) => outline.reduce((most, point) => Math.max(most, point[axis]! * TWIP), 0)) as [
+    number,
+    number,
+  ];
+}
+
+/** DYMO's stock goes through the printer short side first, so a landscape label is turned on it. */
+function describeStock(
+  draft: Draft,
+  description: string,
+  width: number,
+  height: number,
+  isLandscape: boolean,
+): void {
+  draft.settings = { description: description || undefined, width, height };
+  if (isLandscape)
+    draft.changed(
+      'The label lies as it is read. For a roll that feeds its short side first, set "rotation" to 90.',
+    );
+}
+
+export function importDymo(root: XmlElement, draft: Draft): void {
+  const template = new Template(draft);
+  const connect = child(root, 'DYMOLabel');
+  if (connect) {
+    // The file gives the printable area, whose margins are about alike on both sides.
+    const { x, y, width, height } = layoutOf(child(connect, 'DYMORect'));
+    describeStock(
+      draft,
+      textOf(connect, 'LabelName'),
+      width + 2 * x,
+      height + 2 * y,
+      textOf(connect, 'Orientation') === 'Landscape',
+    );
+    const objects = descendants(connect, 'LabelObjects').flatMap((list) => list.children);
+    for (const object of objects) template.readObject(object, layoutOf(child(object, 'ObjectLayout')));
+    return;
+  }
+  if (root.name !== 'DieCutLabel')
+    throw new LabelwireError(
+      'import-invalid',
+      'It is a DYMO tape label, whose objects have no positions. Draw it again in the designer.',
+    );
+  const [across, along] = paperOf(root);
+  const isLandscape = textOf(root, 'PaperOrientation') === 'Landscape';
+  describeStock(
+    draft,
+    textOf(root, 'PaperName'),
+    isLandscape ? along : across,
+    isLandscape ? across : along,
+    isLandscape,
+  );
+  for (const info of children(root, 'ObjectInfo')) {
+    const object = info.children.find(({ name }) => name !== 'Bounds');
+    if (object) template.readObject(object, boundsOf(info));
+  }
+}

@@ -1,0 +1,105 @@
+// Imports a template, and tries the result. Other programs print what this one refuses, such as a barcode
+// with too little room around it, so such faults are mended where they can be, and listed.
+import { quote, type ErrorReport } from '../base/errors.js';
+import { hashOf } from '../base/files.js';
+import { compileTemplate } from '../base/template.js';
+import { parseLabelFile, referencedNames, shownNames } from '../labels/format/schema.js';
+import type { Draft, DraftElement, ImportNote } from '../labels/import/draft.js';
+import { readTemplate, type TemplateKind } from '../labels/import/template.js';
+import type { ZplOptions } from '../labels/import/zpl/label.js';
+import { labelText } from '../labels/label-text.js';
+import type { Engine } from '../render/engine.js';
+import { USUAL_DPI } from './label-render.js';
+
+export interface Imported {
+  kind: TemplateKind;
+  /** The label file. */
+  source: string;
+  /** Nothing is lost, though some things may be changed. */
+  whole: boolean;
+  notes: ImportNote[];
+}
+
+interface ImportOptions extends ZplOptions {
+  engine: Engine;
+  fontFolder: string;
+}
+
+const MOST_TRIES = 6;
+
+/** Each element's fault. One that shows a variable of unknown value has only those of its font and its place. */
+async function faultsOf(
+  draft: Draft,
+  name: string,
+  options: ImportOptions,
+): Promise<(ErrorReport | undefined)[]> {
+  const source = JSON.stringify(draft.file());
+  const file = parseLabelFile(source, `The label made from ${name}`);
+  const names = referencedNames(file);
+  const valueOf = (variable: string): string | undefined =>
+    (file.variables[variable]?.sample ?? file.variables[variable]?.default)?.toString();
+  const { elements } = await options.engine.inspect({
+    label: { name: 'import', kind: 'label', source, hash: hashOf(source) },
+    target: { language: 'png', dpi: options.dpi ?? USUAL_DPI },
+    rows: [names.map((variable) => valueOf(variable) ?? '0')],
+    ...{
+      names,
+      copies: [1],
+      settings: {},
+      assets: [],
+      before: 0,
+      last: true,
+      fontFolder: options.fontFolder,
+    },
+  });
+  return elements.map(({ problem }, index) => {
+    const isKnown = shownNames(file.elements[index]!).every(valueOf);
+    return isKnown || /^(font-unknown|barcode-quiet-zone)$/.test(problem?.code ?? '') ? problem : undefined;
+  });
+}
+
+/** Whether it changed the element. */
+function mend(element: DraftElement, { code }: ErrorReport, draft: Draft): boolean {
+  if (element.type === 'text' && code === 'font-unknown') {
+    draft.changed(`The font ${quote(element.font!)} is not installed, so the default font takes its place.`);
+    element.font = undefined;
+    return true;
+  }
+  if (
+    element.type === 'text' &&
+    code === 'text-overflow' &&
+    element.fit !== 'clip' &&
+    compileTemplate(element.value).names.length === 0
+  ) {
+    draft.changed(`The text ${quote(element.value, 30)} is cut off where it runs out of room.`);
+    element.fit = 'clip';
+    return true;
+  }
+  if (element.type === 'barcode' && code === 'barcode-quiet-zone' && element.quietZone !== 0) {
+    draft.changed(
+      `The barcode ${quote(element.value, 30)} has too little clear room around it. That check is off for it ("quietZone": 0): see that it scans.`,
+    );
+    element.quietZone = 0;
+    return true;
+  }
+  return false;
+}
+
+/** `name` is the template's file, as messages call it. */
+export async function importLabel(bytes: Buffer, name: string, options: ImportOptions): Promise<Imported> {
+  const { kind, draft } = readTemplate(bytes, name, options);
+  let faults = await faultsOf(draft, name, options);
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const mended = faults.filter((fault, index) => fault && mend(draft.elements[index]!, fault, draft));
+    if (mended.length === 0) break;
+    faults = await faultsOf(draft, name, options);
+  }
+  faults.forEach((fault, index) => {
+    if (fault)
+      draft.lost(
+        `The label does not print until element ${index + 1} (${draft.elements[index]!.type}) is mended. ${fault.message}`,
+      );
+  });
+  const { notes } = draft;
+  return { kind, source: labelText(draft.file()), whole: notes.every((note) => note.kind !== 'lost'), notes };
+}

@@ -1,11 +1,12 @@
 import type { LabelVersion } from '../labels/model.js';
 import type { PrintSettings, Target } from './task.js';
 
-/** What decides the size of a chunk. Read without the schema: a label that is wrong fails when it is rendered. */
+/** What a chunk needs of its label outside the engine. Read without the schema: a label that is wrong fails when it is rendered. */
 interface Outline {
   residentFont?: boolean;
   sheet?: { rows: number; columns: number };
   roll?: { across: number };
+  print?: { tray?: string };
   elements?: { type: string; symbology?: string; font?: string; emphasize?: unknown }[];
 }
 
@@ -54,4 +55,10 @@ export function labelsPerChunk(
   const places = onSheets ? sheet.rows * sheet.columns : target.language === 'png' ? 1 : (roll?.across ?? 1);
   const taken = ((settings.skip ?? 0) + before) % places;
   return Math.ceil((size + taken) / places) * places - taken;
+}
+
+/** The tray is chosen when a chunk is sent, so the label file's own must be among the settings that are kept. */
+export function withTray(label: LabelVersion, settings: PrintSettings): PrintSettings {
+  const tray = settings.tray ?? outlineOf(label).print?.tray;
+  return tray === settings.tray ? settings : { ...settings, tray };
 }

@@ -21,12 +21,14 @@ export async function drawZpl(zpl: string | Uint8Array, dpi = 203, media?: Size)
   const dots = (millimetres: number): number => Math.round((millimetres * dpi) / 25.4);
   const width = dotsSetBy(/\^PW(\d+)/i, code) ?? dots(media?.width ?? USUAL_SIZE.width);
   const height = dotsSetBy(/\^LL(\d+)/i, code) ?? dots(media?.height ?? USUAL_SIZE.height);
+  const { withDrawableBarcodes } = await import('./finished/zpl-stand-ins.js');
+  const drawable = await withDrawableBarcodes(code, dpi);
   const { zplToBase64Async } = await import('zpl-renderer-js');
   // The library rounds dots up, so stay just under each whole number.
   const millimetres = (count: number): number => (count - 0.01) / dotsPerMillimetre;
   try {
     return Buffer.from(
-      await zplToBase64Async(code, millimetres(width), millimetres(height), dotsPerMillimetre),
+      await zplToBase64Async(drawable, millimetres(width), millimetres(height), dotsPerMillimetre),
       'base64',
     );
   } catch (error) {

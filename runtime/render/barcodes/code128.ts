@@ -1,4 +1,4 @@
-// Code 128 is on most labels, so it is encoded here: a hundredth of the time that the library takes.
+// Code 128 is on most labels, so it is encoded here: the library would take ten times as long as all the rest.
 import { quote } from '../../base/errors.js';
 import { invalid, type BarcodeSymbol } from './symbol.js';
 

@@ -1,12 +1,18 @@
 import { LabelwireError, quote } from '../../base/errors.js';
 import { compileEncoder, quietZoneOf } from '../barcodes/encode.js';
 import { symbolWidth, type BarcodeOptions, type BarcodeSymbol } from '../barcodes/symbol.js';
-import type { BarcodeMark, Mark } from '../marks.js';
+import { solid, type BarcodeMark, type Mark } from '../marks.js';
 import { ALIGNMENTS, type Context, type Drawer } from './element.js';
 import { compileReadable } from './readable.js';
 
 /** In millimetres. */
 const USUAL = { bar: 0.25, cell: 0.5, height: 10 };
+
+/** They keep a scanner that leaves the bars at a slant from reading a shorter number. */
+function bearerBars({ x, y, width, height, module }: BarcodeMark): Mark[] {
+  const thickness = Math.min(2 * module, height >> 3);
+  return thickness ? [solid(x, y, width, thickness), solid(x, y + height - thickness, width, thickness)] : [];
+}
 
 export function compileBarcode(element: BarcodeOptions, context: Context): Drawer {
   const { symbology } = element;
@@ -27,8 +33,11 @@ export function compileBarcode(element: BarcodeOptions, context: Context): Drawe
     let module = Math.max(1, Math.floor(givenWidth / symbol.columns));
     const fits = (): boolean => {
       const width = symbolWidth(symbol, module);
+      const isLowEnough = (symbol.rows + quiet.right) * module <= room.height || symbol.rows === 0;
       return (
-        width <= givenWidth && (givenWidth - width) * alignment + width + quiet.right * module <= room.width
+        isLowEnough &&
+        width <= givenWidth &&
+        (givenWidth - width) * alignment + width + quiet.right * module <= room.width
       );
     };
     while (module > 1 && !fits()) module--;
@@ -62,6 +71,7 @@ export function compileBarcode(element: BarcodeOptions, context: Context): Drawe
     const marks: Mark[] = [mark];
     const around = symbol.rows ? Math.ceil(quiet.left * module) : 0;
     const fullHeight = readable(mark, marks, around);
+    if (symbology === 'itf14') marks.push(...bearerBars(mark));
     const left = Math.ceil(quiet.left * module);
     const clear =
       element.quietZone === 0

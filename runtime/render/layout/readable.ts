@@ -2,7 +2,7 @@
 import type { BarcodeOptions } from '../barcodes/symbol.js';
 import { solid, type BarcodeMark, type Mark } from '../marks.js';
 import { measure, typeset, type Style } from '../text/typeset.js';
-import type { Context } from './element.js';
+import { ALIGNMENTS, type Context } from './element.js';
 
 /** Adds to the marks of a barcode, and gives their whole height. `gap` is the quiet zone above and below. */
 type Readable = (barcode: BarcodeMark, marks: Mark[], gap: number) => number;
@@ -67,6 +67,9 @@ function retailDigits(barcode: BarcodeMark, marks: Mark[], style: Style): number
 export function compileReadable(element: BarcodeOptions, context: Context): Readable {
   const { readable } = element;
   const retail = element.symbology in RETAIL && readable !== 'above';
+  const isGs1 = element.symbology.startsWith('gs1-');
+  const alignment = ALIGNMENTS[element.align];
+  const givenWidth = context.length(element.width) ?? 0;
   const styles: Style[] = [];
 
   function styleFor({ module, symbol }: BarcodeMark): Style {
@@ -76,9 +79,26 @@ export function compileReadable(element: BarcodeOptions, context: Context): Read
       : Math.max(smallest, Math.min(largest, module * SIZE_IN_MODULES));
     const usual = symbol.rows ? context.points(POINTS.matrix) : following;
     const size = element.size ? context.points(element.size) : usual;
-    if (symbol.rows) return context.style({ size, align: 0.5, lineSpacing: 1.1 });
+    if (symbol.rows) return context.style({ size, align: isGs1 ? alignment : 0.5, lineSpacing: 1.1 });
     const minSize = retail ? 1 : context.points(POINTS.least);
     return context.style({ size, minSize, align: 0.5, fit: 'shrink', unbroken: true });
+  }
+
+  /** The text, and where its frame starts and how wide it is. */
+  function frameFor(
+    { symbol, x, width }: BarcodeMark,
+    style: Style,
+  ): [text: string, x: number, width: number] {
+    const text = symbol.readable.replace(CONTROL_CHARACTERS, ' ');
+    if (symbol.rows === 0) {
+      // Under narrow bars, even the smallest type can be wider than the symbol.
+      const room = Math.max(width, Math.ceil((measure(text, style) * style.minSize) / style.size));
+      return [text, x - ((room - width) >> 1), room];
+    }
+    // GS1 asks that a field is not broken over two lines.
+    const lines = isGs1 ? text.replace(/(?<=.)(?=\(\d{2,4}\))/g, '\n') : text;
+    const room = Math.max(width, isGs1 ? measure(lines, style) : Math.min(givenWidth, measure(lines, style)));
+    return [lines, x - Math.round((room - width) * alignment), room];
   }
 
   return (barcode, marks, gap) => {
@@ -87,15 +107,12 @@ export function compileReadable(element: BarcodeOptions, context: Context): Read
     const style = (styles[module] ??= styleFor(barcode));
     if (retail) return retailDigits(barcode, marks, style);
 
-    const text = symbol.readable.replace(CONTROL_CHARACTERS, ' ');
-    // Under narrow bars, even the smallest type can be wider than the symbol.
-    const least = symbol.rows ? 0 : Math.ceil((measure(text, style) * style.minSize) / style.size);
-    const width = Math.max(barcode.width, least);
+    const [text, left, width] = frameFor(barcode, style);
     const set = typeset(text, style, width, Infinity);
     const space = Math.max(gap, style.size >> 3, 1);
     if (readable === 'above') barcode.y = set.height + space;
     for (const mark of set.marks) {
-      mark.x += barcode.x - ((width - barcode.width) >> 1);
+      mark.x += left;
       if (readable !== 'above') mark.y += barcode.height + space;
       marks.push(mark);
     }

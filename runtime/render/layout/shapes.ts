@@ -1,3 +1,4 @@
+import { LabelwireError } from '../../base/errors.js';
 import type { ElementOf } from '../../labels/format/elements.js';
 import { shapeMark, type ShapeMark } from '../marks.js';
 import type { Context, Drawer } from './element.js';
@@ -21,8 +22,14 @@ function markOf(element: ElementOf<'box' | 'ellipse' | 'line'>, context: Context
 }
 
 export function compileShape(element: ElementOf<'box' | 'ellipse' | 'line'>, context: Context): Drawer {
+  const longest = 2 * context.dots(Math.max(context.file.width, context.file.height));
   return () => {
     const mark = markOf(element, context);
+    if (Math.max(mark.width, mark.height) > longest)
+      throw new LabelwireError(
+        'shape-overflow',
+        'It is far larger than the label. Check its size and the "unit".',
+      );
     return { width: mark.width, height: mark.height, marks: [mark] };
   };
 }

@@ -7,7 +7,7 @@ import { ALIGNMENTS, type Context, type Drawer, type Values } from './element.js
 type Text = ElementOf<'text'>;
 
 const SMALLEST_POINTS = 4;
-/** Between reversed text and the sides of its box, in type sizes. */
+/** Between reversed text and the edges of its box, in type sizes. */
 const REVERSE_MARGIN = 0.15;
 
 /** Lines whose variables are all empty are left out, with the words around them. */
@@ -44,7 +44,7 @@ export function compileText(element: Text, context: Context): Drawer {
     white: reverse || element.color === 'white',
   });
   const margin = reverse ? Math.round(style.size * REVERSE_MARGIN) : 0;
-  const sinking = ALIGNMENTS[element.verticalAlign];
+  const sinking = givenHeight ? ALIGNMENTS[element.verticalAlign] : 0.5;
 
   return (values, room) => {
     const text = value(values);
@@ -60,12 +60,14 @@ export function compileText(element: Text, context: Context): Drawer {
         : undefined;
     }
 
-    const height = givenHeight ? frameHeight : Math.min(frameHeight, set.height);
+    const height = givenHeight ? frameHeight : Math.min(frameHeight, set.height + 2 * margin);
     const spare = height - set.height;
+    const inset = Math.min(margin, spare / 2);
+    const top = Math.floor(inset + (spare - 2 * inset) * sinking);
     let reach = 0;
     for (const mark of set.marks) {
       mark.x += margin;
-      mark.y += Math.floor(spare * (spare < 0 ? 0.5 : sinking));
+      mark.y += top;
       reach = Math.max(reach, mark.x + mark.width + margin);
       // With no width of its own, what lies beside the text is not known to be free.
       if (!givenWidth) mark.pitch = Math.min(mark.pitch, mark.width / mark.text.length);
@@ -73,7 +75,7 @@ export function compileText(element: Text, context: Context): Drawer {
     const width = givenWidth || style.align ? frameWidth : reach;
     const marks: Mark[] = reverse ? [solid(0, 0, width, height), ...set.marks] : set.marks;
     // What is below starts under the last line, and not under the room that was left unused.
-    const used = reverse || spare < 0 ? height : set.height + Math.floor(spare * sinking);
+    const used = reverse || spare < 0 ? height : top + set.height;
     return { width, height, marks, used };
   };
 }

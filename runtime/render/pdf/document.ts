@@ -31,7 +31,7 @@ export class PdfDocument {
     const reference = this.reserve();
     const plain = typeof content === 'string' ? Buffer.from(content, 'latin1') : content;
     const packs = plain.length >= SHORTEST_WORTH_PACKING;
-    const bytes = packs ? deflateSync(plain, { level: 3 }) : plain;
+    const bytes = packs ? deflateSync(plain, { level: 3, memLevel: 5 }) : plain;
     this.append(
       `${this.begin(reference)}<<${entries}${packs ? '/Filter/FlateDecode' : ''}/Length ${bytes.length}>>\nstream\n`,
     );

@@ -37,7 +37,7 @@ export function encodePng({ width, height, stride, bytes }: Bitmap, dpi: number)
     chunk('IHDR', pair(width, height, PALETTE_OF_ONE_BIT)),
     chunk('PLTE', WHITE_AND_BLACK),
     chunk('pHYs', pair(perMetre, perMetre, [1])),
-    chunk('IDAT', deflateSync(rows, { level: 1 })),
+    chunk('IDAT', deflateSync(rows, { level: 1, memLevel: 5 })),
     chunk('IEND', new Uint8Array()),
   ]);
 }

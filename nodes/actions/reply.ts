@@ -15,7 +15,7 @@ An HTTP sender gets the first reply, and a TCP sender all of them. For a TCP sen
       kind: 'code',
       language: 'text',
       title: 'Text',
-      help: 'With `[Name]`. Values are escaped where it is JSON, XML or HTML. Empty: `msg.payload`, such as the picture that Render leaves there.',
+      help: 'With `[Name]`. Values are escaped where it is JSON, XML, HTML or HL7. Empty: `msg.payload`, such as the picture that Render leaves there.',
     }),
     status: field.numberTemplate({
       title: 'HTTP status',

@@ -75,10 +75,16 @@ export class Connection {
     setTimeout(() => this.reader.cutShort('The trigger was stopped'), GRACE_MILLISECONDS).unref();
   }
 
+  /** Writes after the answers that are due. */
+  readonly reply: NonNullable<Input['reply']> = ({ body }) =>
+    void this.answers.then(() => this.write(Buffer.from(body)));
+
   private onMessage(data: Buffer): void {
     if (this.state === 'closing') return;
-    const reply: Input['reply'] = ({ body }) => void this.answers.then(() => this.write(Buffer.from(body)));
-    this.answer(data.length, this.protocol.take({ data, hostname: this.hostname, reply }));
+    this.answer(
+      data.length,
+      this.protocol.take({ data, hostname: this.hostname, reply: this.reply, live: this }),
+    );
     if (this.state === 'last message') queueMicrotask(() => this.reader.isMidway || this.finish());
   }
 
@@ -132,4 +138,9 @@ export class Connection {
       setTimeout(() => socket.destroy(), LINGER_MILLISECONDS).unref();
     });
   }
+}
+
+/** The same object for each message of one TCP client, for whoever writes to it later. */
+export function connectionOf({ live }: Input): Connection | undefined {
+  return live instanceof Connection ? live : undefined;
 }

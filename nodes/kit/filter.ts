@@ -1,7 +1,7 @@
 // What every filter has and does besides reading its own kind of data.
 import { fold } from '../../runtime/base/names.js';
 import { requireEncoding } from '../../runtime/filters/encodings.js';
-import type { Reader } from '../../runtime/filters/record.js';
+import type { DataRecord, Reader } from '../../runtime/filters/record.js';
 import { refined } from '../../runtime/filters/refine.js';
 import { TOTAL_KINDS } from '../../runtime/filters/totals.js';
 import type { DefinitionOf } from './define.js';
@@ -118,6 +118,12 @@ export function filterWork(definition: DefinitionOf<'filter'>, settings: Setting
     const { limits } = step.workspace;
     const { msg, record, lookup } = step;
     const records = await read({ data: msg.payload, part: record?.part, name, charset, limits, lookup });
-    if ((await step.each(records, onError === 'skip')) === 0) step.warn(nothing);
+    function* noted(): Generator<DataRecord> {
+      for (const one of records()) {
+        if (one.warning) step.warn(`${one.where}: ${one.warning}`);
+        yield one;
+      }
+    }
+    if ((await step.each(noted, onError === 'skip')) === 0) step.warn(nothing);
   };
 }

@@ -136,8 +136,8 @@ function* values(source: TextSource, options: JsonOptions, several: boolean): St
     const first = scanner.peek();
     const container: Container | undefined = first === '{' ? {} : first === '[' ? [] : undefined;
     const value = container ?? scanner.scalar();
-    if (Array.isArray(parent)) parent.push(value);
-    else put(parent, key, value);
+    if (!Array.isArray(parent)) put(parent, key, value);
+    else if (parent.push(value) > most) throw tooManyItems('items in one list', limits, scanner.where);
     if (container) {
       if (open.length >= limits.nesting) throw tooDeep(limits, scanner.where);
       if (++containers > most) throw tooManyItems('objects and lists', limits, scanner.where);

@@ -30,6 +30,8 @@ export interface DataRecord {
   part?: unknown;
   /** Set where this record alone is unreadable, so that `onError: skip` can pass over it. */
   problem?: LabelwireError;
+  /** Why a person should look at it, though it is used. */
+  warning?: string;
   /** It only adds variables to the record around it, whose number, place, part and payload stay. */
   same?: boolean;
 }

@@ -47,6 +47,14 @@ function indexOf(column: string, { columns }: Table, where: string | undefined):
   throw new LabelwireError('column-unknown', `There is no column ${quote(column)}.${advice}`, { where });
 }
 
+const TOTAL = /^((grand |sub-?)?totals?|sum|summe|gesamt|totaal|totale):?$/i;
+
+/** Only its writer knows whether such a row is an item, so it is printed, but not in silence. */
+function doubtAbout({ columns }: Table, { cells }: Row): string | undefined {
+  if (!TOTAL.test(cells[0]!) || cells.some((cell, i) => i > 0 && /\p{L}/u.test(cell))) return undefined;
+  return `This looks like a row of totals. To leave it out, set the filter's where to [${columns[0]}] <> "${cells[0]}".`;
+}
+
 export function isFixedWidth({ fields }: TextSettings): boolean {
   return fields.some(({ start, width }) => start !== undefined || width !== undefined);
 }
@@ -68,6 +76,7 @@ export function textReader(settings: TextSettings): Reader {
     where: table.where(row.line),
     part: new TableRow(table, row),
     problem: row.problem,
+    warning: doubtAbout(table, row),
   });
   return async (input) => {
     const { part } = input;

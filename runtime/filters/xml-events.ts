@@ -22,8 +22,24 @@ export interface XmlSyntax {
   limits?: Limits;
 }
 
+const MARKUP_BUFFERS = [
+  'tagName',
+  'attribName',
+  'attribValue',
+  'comment',
+  'doctype',
+  'sgmlDecl',
+  'procInstName',
+  'procInstBody',
+  'entity',
+] as const;
+const VALUES_IN_LONGEST_MARKUP = 16;
+
 /** What sax has and its type declarations leave out. */
-type Parser = Sax.SAXParser & { bufferCheckPosition: number; tags: unknown[]; c: string; entity: string };
+type Parser = Sax.SAXParser & { bufferCheckPosition: number; tags: unknown[]; c: string } & Record<
+    (typeof MARKUP_BUFFERS)[number],
+    string
+  >;
 
 const NO_ATTRIBUTES: Attributes = Object.freeze({});
 const MOST_EXPANDED_CHARACTERS = 1024 * 1024;
@@ -133,13 +149,26 @@ export function xmlEvents(handler: XmlHandler, syntax: XmlSyntax): (piece: strin
   };
   parser.onclosetag = close;
   parser.ontext = parser.oncdata = (text) => {
+    // Looking at the text also joins the many small strings that sax has made it of.
+    const isBlank = text.trim() === '';
     if (open.length > 0) handler.text(text);
-    else if (text.trim()) fail(explain('outside of root', '', undefined));
+    else if (!isBlank) fail(explain('outside of root', '', undefined));
   };
 
+  /** sax builds these a character at a time, which takes some 30 bytes for each. */
+  function checkBuffers(): void {
+    parser.flush();
+    const longest = limits.valueBytes * VALUES_IN_LONGEST_MARKUP;
+    if (MARKUP_BUFFERS.every((buffer) => String(parser[buffer] ?? '').length <= longest)) return;
+    const advice = 'Look for a quote or a bracket that is never closed, or raise limits.valueBytes.';
+    fail(`A name, an attribute or a comment is longer than ${longest} characters. ${advice}`, 'limit-value');
+  }
+
   return (piece) => {
-    if (piece !== null)
-      return void parser.write(piece.includes('\r') ? piece.replace(/\r\n?/g, '\n') : piece);
+    if (piece !== null) {
+      parser.write(piece.includes('\r') ? piece.replace(/\r\n?/g, '\n') : piece);
+      return checkBuffers();
+    }
     if (!sawRoot) fail('There is no element, so this is not XML.');
     parser.close();
   };

@@ -89,7 +89,7 @@ describe('commands and filters in flows', () => {
       printers: {
         'Dock 1': { url: printer.url, status: 'off' },
         'Dock 2': { url: late.url, status: 'off' },
-        Office: { url: 'file:out/office', language: 'pdf' },
+        Office: { url: 'file:out/office/', language: 'pdf' },
       },
       settings: { timeZone: 'UTC', locale: 'sv-SE', limits: { labels: 50 } },
     });
@@ -209,9 +209,9 @@ describe('commands and filters in flows', () => {
       ),
     );
     await printed('named?File=session.job', 'x');
-    assert.equal(workspace.read('out/office').match(/%PDF-/g).length, 1);
+    assert.equal(workspace.list('out/office').length, 1);
     await printed('named?File=apart.job', 'x');
-    assert.equal(workspace.read('out/office').match(/%PDF-/g).length, 3);
+    assert.equal(workspace.list('out/office').length, 3);
   });
 
   it('exports a label as a stored format, and sends it only where the action says so', async () => {

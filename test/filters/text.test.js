@@ -94,6 +94,14 @@ describe('the text filter', () => {
     it(`refuses ${JSON.stringify(String(data))}`, () => refuses(read('text', data, settings), code, message));
   }
 
+  it('warns of a row of totals', async () => {
+    const records = await recordsOf('text', `${CLEAN}Total,toothpaste,2\nTotal,,9\n`);
+    assert.deepEqual(
+      records.map(({ warning }) => /where to \[Sku\] <> "Total"/.test(warning)),
+      [false, false, false, true],
+    );
+  });
+
   it('refuses input past the limit', () =>
     refuses(
       read('text', CLEAN, {}, { limits: { ...DEFAULT_LIMITS, inputBytes: 10 } }),

@@ -66,7 +66,7 @@ const bare = (instruction?: Instruction): Word => ({
   usage: '',
   least: 0,
   most: 0,
-  make: instruction && (() => instruction),
+  make: instruction && (() => ({ ...instruction })),
 });
 const one = (usage: string, make?: Word['make']): Word => ({ usage, least: 1, most: 1, make });
 const assignment = (make: Word['make']): Word => ({

@@ -142,7 +142,8 @@ function listOf<Given extends Statement>(
         const { line, word, warning } = statement;
         let command: Command;
         try {
-          command = { ...word.make!(...argumentsOf(statement)), line };
+          command = word.make!(...argumentsOf(statement)) as Command;
+          command.line = line;
         } catch (error) {
           throw placed(error, placeOf(name, line));
         }

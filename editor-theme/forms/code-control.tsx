@@ -24,7 +24,12 @@ function ColouredCode({ id, field, value, onChange, language }: ControlProps & {
       value: textOf(isEmpty(given) ? field.default : given),
       stateId: false,
       focus: false,
-      options: { minimap: { enabled: false }, ariaLabel: field.title, scrollBeyondLastLine: false },
+    });
+    editor.updateOptions?.({
+      minimap: { enabled: false },
+      ariaLabel: field.title,
+      scrollBeyondLastLine: false,
+      fontSize: 13,
     });
     editor.on('change', () => latest.current.onChange(editor.getValue() || undefined));
     const observer = new ResizeObserver(() =>

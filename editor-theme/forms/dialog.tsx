@@ -24,6 +24,10 @@ export function openDialog(node: CanvasNode, description: NodeDescription, form:
   render(<NodeForm draft={draft} />, draft.root);
 }
 
+export function isOpen(id: string): boolean {
+  return open.has(id);
+}
+
 export function closeDialog(id: string): void {
   const draft = open.get(id);
   if (draft) render(null, draft.root);

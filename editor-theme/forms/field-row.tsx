@@ -29,14 +29,15 @@ interface FieldRowProps {
   field: Pick<FieldDescription, 'title' | 'help' | 'required' | 'default'>;
   wide?: boolean;
   problem?: string;
+  level?: 'error' | 'warning';
   children: ComponentChildren;
 }
 
 /** A control with its title, its help and its problem. */
-export function FieldRow({ id, field, wide, problem, children }: FieldRowProps): VNode {
+export function FieldRow({ id, field, wide, problem, level = 'error', children }: FieldRowProps): VNode {
   const required = field.required && field.default === undefined;
   return (
-    <div class={`lw-field ${wide ? 'lw-wide' : ''} ${problem ? 'lw-faulty' : ''}`}>
+    <div class={`lw-field ${wide ? 'lw-wide' : ''} ${problem ? `lw-faulty lw-${level}` : ''}`}>
       <label for={id} class={required ? 'lw-required' : ''}>
         {field.title}
       </label>

@@ -1,10 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { ControlProps } from '../frame/part.js';
-import { textOf } from './values.js';
-
-/** What Node-RED puts in the input of a credential that the server holds. */
-export const STORED = '__PWRD__';
+import { STORED, textOf } from './values.js';
 
 declare const $: (element: Element) => { on(event: string, listener: () => void): void };
 

@@ -38,7 +38,7 @@ export function NodeForm({ draft }: { draft: Draft }): VNode {
   const { fields, role } = description;
   const [, setEdits] = useState(draft.edits);
   const values = valuesOf(draft);
-  const review = useReview(values);
+  const review = useReview(values, Object.keys(draft.edits).length > 0);
   const dialog = role === 'config' ? 'node-config' : 'node';
   const form: Form = {
     node,
@@ -47,11 +47,22 @@ export function NodeForm({ draft }: { draft: Draft }): VNode {
     surroundings: review.surroundings,
     get: (name) => (fields[name] ? valueOf(fields[name], values[name]) : values[name]),
     set: (changes) => setEdits((draft.edits = { ...draft.edits, ...changes })),
+    secrets: () =>
+      Object.fromEntries(
+        [...natives]
+          .filter(([name]) => fields[name]!.secret)
+          .map(([name, element]) => [
+            name,
+            element.querySelector<HTMLInputElement>('input, textarea')!.value,
+          ]),
+      ),
     save: () => document.getElementById(`${dialog}-dialog-ok`)!.click(),
   };
 
   const problemOf = (name: string, field: FieldDescription): string | undefined =>
-    field.secret ? undefined : (problemWith(field, values[name], fields, values) ?? review.problems[name]);
+    field.secret
+      ? undefined
+      : (problemWith(field, values[name], fields, values) ?? review.problems[name]?.message);
 
   const panelsAt = (isHere: (place: Panel['place']) => boolean): VNode[] =>
     panels
@@ -69,7 +80,13 @@ export function NodeForm({ draft }: { draft: Draft }): VNode {
     const untouched = isEmpty(value) && !(name in draft.edits);
     return (
       <div key={name} class="lw-stack" data-setting={name}>
-        <FieldRow id={id} field={field} wide={isWide(field, value)} problem={untouched ? undefined : problem}>
+        <FieldRow
+          id={id}
+          field={field}
+          wide={isWide(field, value)}
+          problem={untouched ? undefined : problem}
+          level={review.problems[name]?.level}
+        >
           {native ? (
             <NativeInput element={native} field={field} value={value} onChange={onChange} />
           ) : (
@@ -90,15 +107,15 @@ export function NodeForm({ draft }: { draft: Draft }): VNode {
   const [expanded, setExpanded] = useState(false);
   return (
     <div class="lw-form">
+      {rowOf(['name', nameField(description)])}
+      {panelsAt((place) => place === 'top')}
+      {all.filter(([, field]) => !field.advanced).map(rowOf)}
+      {panelsAt((place) => place === 'bottom')}
       {review.findings.map(({ level, message }) => (
         <Notice key={message} tone={level}>
           {message}
         </Notice>
       ))}
-      {rowOf(['name', nameField(description)])}
-      {panelsAt((place) => place === 'top')}
-      {all.filter(([, field]) => !field.advanced).map(rowOf)}
-      {panelsAt((place) => place === 'bottom')}
       {advanced.length > 0 && (
         <details
           class="lw-advanced"

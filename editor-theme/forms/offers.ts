@@ -2,6 +2,7 @@
 import { api } from '../frame/api.js';
 import type { Form } from '../frame/part.js';
 import { matching, type Completion, type Offer, type Picker } from './combo.js';
+import { tryOnServer } from './review.js';
 
 export function variableOffers({ surroundings }: Form): Offer[] {
   return surroundings.variables.map(({ name, from }) => ({ value: name, detail: from }));
@@ -53,6 +54,20 @@ export const CHARACTER_PICKER: Picker = {
 
 export function listPicker(title: string, offers: Picker['offers']): Picker {
   return { icon: 'caret-down', title, offers };
+}
+
+/** What the node's own declaration can list for a setting, such as a database's tables. */
+export function suggestionPicker(form: Form, setting: string): Picker {
+  const title = `Choose: ${form.description.fields[setting]!.title}`;
+  return listPicker(
+    title,
+    async () => (await tryOnServer<{ items: Offer[] }>(form, 'suggestions', { setting })).items,
+  );
+}
+
+export async function serialPorts(): Promise<Offer[]> {
+  const ports = await api.list<{ path: string; manufacturer?: string }>('/editor/serial-ports');
+  return ports.map(({ path, manufacturer }) => ({ value: path, detail: manufacturer }));
 }
 
 export const LABEL_PICKER = listPicker('Choose a label', async () => {

@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { FieldDescription } from '../../nodes/kit/fields.js';
+import { inputsOf, useLabels, type LabelSummary } from '../frame/labels.js';
 import type { ControlProps } from '../frame/part.js';
 import { Button } from '../frame/widgets.js';
 import { Combo } from './combo.js';
@@ -130,7 +131,7 @@ const VARIABLE_COLUMNS = {
 };
 
 /** Flow JSON may hold an object, or a list of names, of `{ name, value }` or of `{ name, default }`. */
-export function variableRows(value: unknown): Row[] | undefined {
+function variableRows(value: unknown): Row[] | undefined {
   const given = structureOf(isEmpty(value) ? [] : value);
   if (isRow(given)) return Object.entries(given).map(([name, text]) => ({ name, value: text }));
   if (!Array.isArray(given)) return undefined;
@@ -142,8 +143,39 @@ export function variableRows(value: unknown): Row[] | undefined {
 }
 
 export function VariablesControl(props: ControlProps): VNode {
-  const rows = variableRows(props.value);
+  const { id, value, onChange, form } = props;
+  const rows = variableRows(value);
   if (!rows) return <StructureControl {...props} />;
-  return <Grid {...props} columns={VARIABLE_COLUMNS} rows={rows} onRows={props.onChange} />;
+  const take = (label: LabelSummary): void => {
+    const known = new Set(rows.map(({ name }) => textOf(name).toLowerCase()));
+    const fresh = inputsOf(label).filter((name) => !known.has(name.toLowerCase()));
+    onChange([...rows, ...fresh.map((name) => ({ name, value: textOf(label.variables[name]?.default) }))]);
+  };
+  return (
+    <Grid {...props} columns={VARIABLE_COLUMNS} rows={rows} onRows={onChange}>
+      {form.description.role === 'trigger' && <FromLabel id={`${id}-label`} onLabel={take} />}
+    </Grid>
+  );
 }
 VariablesControl.wide = true;
+
+function FromLabel({ id, onLabel }: { id: string; onLabel(label: LabelSummary): void }): VNode {
+  const labels = useLabels() ?? [];
+  const choose = (select: HTMLSelectElement): void => {
+    onLabel(labels.find(({ name }) => name === select.value)!);
+    select.value = '';
+  };
+  return (
+    <select
+      id={id}
+      aria-label="Take from a label"
+      style={{ '--lw-input-width': '200px' }}
+      onChange={(event) => choose(event.currentTarget)}
+    >
+      <option value="">Take from a label…</option>
+      {labels.map(({ name }) => (
+        <option key={name}>{name}</option>
+      ))}
+    </select>
+  );
+}

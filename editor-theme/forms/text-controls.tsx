@@ -2,7 +2,13 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Control, ControlProps } from '../frame/part.js';
 import { Combo, type Picker } from './combo.js';
-import { completeReference, listPicker, referencePicker, variableOffers } from './offers.js';
+import {
+  completeReference,
+  listPicker,
+  referencePicker,
+  suggestionPicker,
+  variableOffers,
+} from './offers.js';
 import { textOf } from './values.js';
 
 export function placeholderOf({ field }: ControlProps): string {
@@ -18,7 +24,9 @@ export function useLines(text: string): number | undefined {
 }
 
 export function TextControl(props: ControlProps & { pickers?: Picker[]; lines?: number }): VNode {
-  const { id, field, value, onChange, form, pickers = [] } = props;
+  const { id, name, field, value, onChange, form } = props;
+  const suggests = form.description.suggests.includes(name) && form.description.fields[name] === field;
+  const pickers = suggests ? [suggestionPicker(form, name)] : (props.pickers ?? []);
   const text = textOf(value);
   const lines = useLines(text);
   const variables = variableOffers(form);

@@ -3,6 +3,9 @@ import type { FieldDescription } from '../../nodes/kit/fields.js';
 
 type Fields = Record<string, FieldDescription>;
 
+/** What Node-RED puts in the input of a credential that the server holds. */
+export const STORED = '__PWRD__';
+
 export function isEmpty(value: unknown): boolean {
   return value === undefined || value === null || value === '';
 }

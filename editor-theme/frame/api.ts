@@ -22,6 +22,12 @@ export interface CallOptions {
   signal?: AbortSignal;
 }
 
+/** The Print Manager's page has no Node-RED, and logs in with a cookie. */
+function editorToken(): string | undefined {
+  if (typeof RED === 'undefined') return undefined;
+  return RED.settings.get<{ access_token: string } | undefined>('auth-tokens')?.access_token;
+}
+
 async function failureOf(response: Response): Promise<ApiError> {
   const problem = (await response.json().catch(() => ({}))) as { code?: string; detail?: string };
   const message = problem.detail ?? `The server answered ${response.status} ${response.statusText}.`;
@@ -36,7 +42,7 @@ async function send(method: string, path: string, options: CallOptions = {}): Pr
     if (value !== undefined) url.searchParams.set(name, String(value));
 
   const headers = new Headers(options.headers);
-  const token = RED.settings.get<{ access_token: string } | undefined>('auth-tokens')?.access_token;
+  const token = editorToken();
   if (token) headers.set('authorization', `Bearer ${token}`);
   const raw =
     body === undefined || typeof body === 'string' || body instanceof Blob || ArrayBuffer.isView(body);

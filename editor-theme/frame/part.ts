@@ -1,17 +1,10 @@
 // Each file in editor-theme/parts/ adds to the editor through its default export.
 import type { ComponentType } from 'preact';
+import type { Surroundings } from '../../nodes/editor/analysis/analysis.js';
 import type { NodeDescription } from '../../nodes/editor/describe.js';
 import type { FieldDescription } from '../../nodes/kit/fields.js';
 
-/** What the wiring tells about a node. Empty until the server has answered. */
-export interface Surroundings {
-  /** The variables known where the node stands, each with the node or label that it comes from. */
-  variables: { name: string; from: string }[];
-  /** The labels that are open at the node, or that it or a node after it opens or prints. */
-  labels: { name: string; variables: string[]; required: string[] }[];
-  /** The names of the triggers that lead to the node. */
-  triggers: string[];
-}
+export type { Surroundings };
 
 /** An open dialog. */
 export interface Form {
@@ -20,11 +13,14 @@ export interface Form {
   readonly node: CanvasNode;
   /** The node as flow JSON would hold it, with the edits so far. */
   readonly values: FlowNode;
+  /** Empty until the server has answered. */
   readonly surroundings: Surroundings;
   /** A setting's value, or its default where it is empty. */
   get(name: string): unknown;
   /** Changes settings. `undefined` leaves one to its default. */
   set(changes: Record<string, unknown>): void;
+  /** The credentials as their inputs hold them now. */
+  secrets(): Record<string, unknown>;
   /** Presses Done. */
   save(): void;
 }

@@ -34,9 +34,8 @@ interface CanvasLink {
 interface CodeEditor {
   getValue(): string;
   on(event: 'change', listener: () => void): void;
-  gotoLine(line: number): void;
-  setMode(mode: string): void;
-  focus(): void;
+  /** Monaco has it, and Ace does not. */
+  updateOptions?(options: object): void;
   resize(): void;
   destroy(): void;
 }
@@ -56,8 +55,10 @@ declare const RED: {
     id(): string;
     node(id: string): CanvasNode | undefined;
     workspace(id: string): CanvasNode | undefined;
+    junction(id: string): CanvasNode | undefined;
     subflow(id: string): CanvasNode | undefined;
     eachNode(visit: (node: CanvasNode) => void): void;
+    eachConfig(visit: (node: CanvasNode) => void): void;
     eachLink(visit: (link: CanvasLink) => void): void;
     addLink(link: CanvasLink): void;
     removeLink(link: CanvasLink): void;
@@ -78,6 +79,7 @@ declare const RED: {
     set(key: string, value: unknown): void;
     theme<Value>(key: string, fallback?: Value): Value;
   };
+  utils: { getNodeLabel(node: CanvasNode, fallback: string): string };
   user: { hasPermission(permission: string): boolean };
   plugins: { registerPlugin(id: string, plugin: object): void };
   actions: {
@@ -86,15 +88,18 @@ declare const RED: {
   };
   menu: { addItem(menu: string, item: object | null): void };
   history: { push(event: object): void };
-  workspaces: { show(id: string): void; active(): string };
+  workspaces: { show(id: string): void; active(): string; count(): number };
   sidebar: { addTab(tab: object): void; show(id: string): void };
   editor: { createEditor(options: object): CodeEditor; edit(node: CanvasNode): void };
-  tourGuide: { run(path: string, done?: () => void): void };
   view: {
     redraw(updateActive?: boolean): void;
     reveal(id: string, flash?: boolean): void;
+    select(selection: { nodes: CanvasNode[] }): void;
     selection(): { nodes?: CanvasNode[] };
     annotations: { register(id: string, annotation: object): void };
   };
-  notify(content: HTMLElement, options?: { type?: string; timeout?: number }): void;
+  notify(
+    content: HTMLElement,
+    options?: { type?: string; timeout?: number; fixed?: boolean },
+  ): { close(): void };
 };

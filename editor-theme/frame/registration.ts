@@ -16,7 +16,7 @@ function captionOf(node: CanvasNode, { title, captionFrom, role }: NodeDescripti
 }
 
 /** No setting has a value here: a new node holds only what its user sets, as hand-written flow JSON does. */
-function defaultsOf(description: NodeDescription): Record<string, object> {
+function defaultsOf(description: NodeDescription, isOpen: (id: string) => boolean): Record<string, object> {
   const defaults: Record<string, object> = {
     name: { value: '' },
     version: { value: description.version > 1 ? description.version : undefined },
@@ -25,7 +25,9 @@ function defaultsOf(description: NodeDescription): Record<string, object> {
     if (field.secret) continue;
     // Node-RED shows a validator's message only if it takes two arguments.
     const validate = function (this: CanvasNode, value: unknown, options: { label: string }): true | string {
-      const problem = problemWith(field, value === '_ADD_' ? '' : value, description.fields, this);
+      // An open dialog shows its own problems, and Node-RED's marks on its inputs would go stale.
+      const problem =
+        !isOpen(this.id) && problemWith(field, value === '_ADD_' ? '' : value, description.fields, this);
       return problem ? `${options.label}: ${problem}` : true;
     };
     defaults[name] = { label: field.title, validate, ...(field.configType && { type: field.configType }) };
@@ -40,7 +42,7 @@ function definitionOf(description: NodeDescription, editor: () => Promise<Editor
   return {
     category: role === 'config' ? 'config' : CATEGORIES[role],
     paletteLabel: title,
-    defaults: defaultsOf(description),
+    defaults: defaultsOf(description, (id) => loaded?.isOpen(id) ?? false),
     credentials: secrets.length
       ? Object.fromEntries(secrets.map((name) => [name, { type: 'password' }]))
       : undefined,

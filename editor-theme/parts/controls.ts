@@ -1,5 +1,6 @@
 import { BooleanControl, ChoiceControl } from '../forms/choice-controls.js';
 import { CodeControl } from '../forms/code-control.js';
+import { ExpressionControl } from '../forms/expression-control.js';
 import { CHARACTER_PICKER, ENCODING_PICKER, LABEL_PICKER, PRINTER_PICKER } from '../forms/offers.js';
 import { RowsControl, StructureControl, VariablesControl } from '../forms/table-controls.js';
 import {
@@ -22,6 +23,7 @@ export default definePart({
     variables: VariablesControl,
     structure: StructureControl,
     code: CodeControl,
+    expression: ExpressionControl,
     variable: VariableControl,
     label: withPicker(LABEL_PICKER),
     printer: withPicker(PRINTER_PICKER),

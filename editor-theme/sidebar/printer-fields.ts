@@ -1,0 +1,103 @@
+// The keys of a printer in printers.json that its dialog shows. It keeps any others as they are.
+import type { FieldDescription } from '../../nodes/kit/fields.js';
+
+type Fields = Record<string, FieldDescription>;
+
+export const NAME_FIELD: Fields = {
+  name: { kind: 'text', title: 'Name', help: 'What flows and senders call it.', required: true },
+};
+
+export const COMMON_FIELDS: Fields = {
+  url: {
+    kind: 'printer-address',
+    title: 'Address',
+    help: 'Most network printers listen on port 9100. <code>virtual:</code> saves each label as a picture.',
+    placeholder: 'tcp://192.0.2.10:9100',
+    required: true,
+  },
+  language: {
+    kind: 'choice',
+    title: 'Language',
+    help: '',
+    placeholder: 'PDF for IPP and CUPS, otherwise ZPL',
+    choices: { zpl: 'ZPL (Zebra and most others)', epl: 'EPL2', tspl: 'TSPL (TSC)', pdf: 'PDF', png: 'PNG' },
+  },
+  dpi: {
+    kind: 'number',
+    title: 'Resolution',
+    help: '',
+    placeholder: '203',
+    unit: 'dpi',
+    min: 72,
+    max: 1200,
+    whole: true,
+  },
+  default: {
+    kind: 'boolean',
+    title: 'Default',
+    help: 'Takes the labels that name no printer.',
+    default: false,
+  },
+};
+
+export const ADVANCED_FIELDS: Fields = {
+  description: { kind: 'text', title: 'Description', help: '' },
+  aliases: {
+    kind: 'list',
+    title: 'Aliases',
+    help: 'Other names that senders use, with commas between them.',
+  },
+  media: {
+    kind: 'text',
+    title: 'Stock',
+    help: 'A label of another size is refused.',
+    placeholder: '100x50mm',
+  },
+  mode: {
+    kind: 'choice',
+    title: 'Mode',
+    help: '',
+    placeholder: 'As the printer is set',
+    choices: { tear: 'Tear off', peel: 'Peel', cut: 'Cut' },
+  },
+  rotate: { kind: 'number', title: 'Turn', help: '0, 90, 180 or 270, clockwise.', unit: '°', whole: true },
+  status: {
+    kind: 'choice',
+    title: 'Ask for status',
+    help: '',
+    default: 'auto',
+    choices: { auto: 'Ask, and remember silence', on: 'Always', off: 'Never' },
+  },
+  onUnknown: {
+    kind: 'choice',
+    title: 'Unknown labels',
+    help: 'What to do when a connection breaks and the fate of some labels cannot be known.',
+    default: 'report',
+    choices: { report: 'Report them and go on', pause: 'Pause the printer', resend: 'Send them again' },
+  },
+  failover: { kind: 'list', title: 'Failover', help: 'Other printers, in the order in which to try them.' },
+  failoverAfter: { kind: 'number', title: 'Fail over after', help: '', default: 30, unit: 's', min: 0 },
+  expireAfter: {
+    kind: 'number',
+    title: 'Expire after',
+    help: 'Empty: labels wait for ever.',
+    unit: 's',
+    min: 1,
+  },
+  allowRaw: {
+    kind: 'boolean',
+    title: 'Allow raw code',
+    help: "A sender's finished printer code may pass through.",
+  },
+};
+
+export const ADDRESS_EXAMPLES = {
+  'tcp://192.0.2.10:9100': 'a network label printer',
+  'ipp://192.0.2.10/ipp/print': 'an office printer',
+  'lpd://192.0.2.10/queue': 'a print server',
+  'device:/dev/usb/lp0': 'USB',
+  'serial:/dev/ttyUSB0?baud=9600': 'a serial port',
+  'cups:QueueName': 'a CUPS queue',
+  'file:out/labels.zpl': 'a file',
+  'virtual:': 'pictures in out/',
+};

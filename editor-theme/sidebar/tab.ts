@@ -1,0 +1,16 @@
+import { Signal } from '../frame/signal.js';
+
+export const TABS = {
+  triggers: 'Triggers',
+  jobs: 'Jobs',
+  printers: 'Printers',
+  labels: 'Labels',
+  inspect: 'Inspect',
+};
+
+export const currentTab = new Signal<keyof typeof TABS>('triggers');
+
+export function showTab(tab: keyof typeof TABS): void {
+  currentTab.value = tab;
+  RED.sidebar.show('labelwire');
+}

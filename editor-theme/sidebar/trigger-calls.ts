@@ -1,0 +1,33 @@
+import { api, path } from '../frame/api.js';
+import { notify } from '../frame/widgets.js';
+import type { Job } from './live.js';
+import { counted } from './words.js';
+
+/** A file as the body of a trigger's `execute` or `preview`. */
+export function sendFile<Answer>(
+  trigger: string,
+  verb: 'execute' | 'preview',
+  file?: File,
+  query = {},
+): Promise<Answer> {
+  const headers = { 'content-type': 'application/octet-stream' };
+  return api.post(`${path`/triggers/${trigger}`}/${verb}`, file, {
+    query: { ...query, name: file?.name },
+    headers,
+  });
+}
+
+export async function execute(trigger: string, file?: File): Promise<void> {
+  if (file) {
+    const { labels } = await sendFile<Job>(trigger, 'execute', file);
+    return notify(`${file.name} gave ${counted(labels.total!, 'label')}.`, 'success');
+  }
+  const { items } = await sendFile<{ items: Job[] }>(trigger, 'execute');
+  const failure = items.find(({ error }) => error)?.error;
+  if (failure) throw new Error(failure.message);
+  notify(
+    items.length
+      ? `${trigger} started ${counted(items.length, 'job')}.`
+      : `Nothing is waiting at ${trigger}.`,
+  );
+}

@@ -1,0 +1,135 @@
+import type { VNode } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { api } from '../frame/api.js';
+import { inputsOf, LabelPicture, sizeOf, useLabels, type LabelSummary } from '../frame/labels.js';
+import { Button, Empty } from '../frame/widgets.js';
+import { designLabel } from '../sidebar/design-label.js';
+import { Choice } from './choice.js';
+import { sourcesByName, unsourced, variablesFor, type Source, type StepProps } from './plan.js';
+
+const MOST_PICTURES = 12;
+/** No field has this name, as fields are trimmed. */
+const FIXED = ' fixed';
+
+/** The share of its required variables that the fields give, then the number of fields that it uses. */
+function fitOf(label: LabelSummary, fields: string[]): number {
+  const sources = sourcesByName(label, fields);
+  const given = (names: string[]): number => names.filter((name) => sources[name]?.field).length;
+  return (1000 * given(label.required)) / Math.max(1, label.required.length) + given(label.names);
+}
+
+function SourceRow({ name, plan, change }: StepProps & { name: string }): VNode {
+  const { field, text } = plan.sources[name] ?? {};
+  const set = (source: Source): void => change({ sources: { ...plan.sources, [name]: source } });
+  const isRequired = plan.label!.required.includes(name);
+  return (
+    <div class="lw-source">
+      <label for={`lw-source-${name}`} class={`lw-clip ${isRequired ? 'lw-required' : ''}`}>
+        {name}
+      </label>
+      <select
+        id={`lw-source-${name}`}
+        aria-invalid={unsourced(plan).includes(name)}
+        value={field ?? (text === undefined ? '' : FIXED)}
+        onChange={({ currentTarget: { value } }) =>
+          set(value === FIXED ? { text: '' } : { field: value || undefined })
+        }
+      >
+        <option value="">{isRequired ? 'Choose a field…' : "The label's default"}</option>
+        {plan.proposal!.fields.map((one) => (
+          <option key={one} value={one}>
+            {one}
+          </option>
+        ))}
+        <option value={FIXED}>A fixed text…</option>
+      </select>
+      {!field && text !== undefined && (
+        <input
+          type="text"
+          aria-label={`Text for ${name}`}
+          value={text}
+          onInput={(event) => set({ text: event.currentTarget.value })}
+        />
+      )}
+    </div>
+  );
+}
+
+function Filling({ plan, change }: StepProps): VNode {
+  const { label, proposal, quantityField } = plan;
+  const record = proposal?.records.find(({ problem }) => !problem)?.fields;
+  const isComplete = record !== undefined && unsourced(plan).length === 0;
+  return (
+    <div class="lw-stack lw-filling">
+      <LabelPicture name={label!.name} variables={isComplete ? variablesFor(plan, record) : undefined} />
+      <div class="lw-muted">
+        {isComplete ? 'With the first record of your sample.' : "With the label's own samples."}
+        {!proposal && label!.required.length > 0 && ` The data must give ${label!.required.join(', ')}.`}
+      </div>
+      {proposal && inputsOf(label!).map((name) => <SourceRow key={name} {...{ name, plan, change }} />)}
+      {proposal && (
+        <div class="lw-source">
+          <label for="lw-wizard-quantity">How many</label>
+          <select
+            id="lw-wizard-quantity"
+            value={quantityField ?? ''}
+            onChange={(event) => change({ quantityField: event.currentTarget.value || undefined })}
+          >
+            <option value="">One for each record</option>
+            {proposal.fields.map((field) => (
+              <option key={field} value={field}>
+                As in {field}
+              </option>
+            ))}
+          </select>
+        </div>
+      )}
+    </div>
+  );
+}
+
+export function LabelStep({ plan, change }: StepProps): VNode {
+  const fields = plan.proposal?.fields ?? [];
+  const labels = useLabels()
+    ?.filter(({ problem }) => !problem)
+    .sort((a, b) => fitOf(b, fields) - fitOf(a, fields));
+  const choose = (label: LabelSummary): void => change({ label, sources: sourcesByName(label, fields) });
+  useEffect(() => void (!plan.label && labels?.[0] && choose(labels[0])), [labels?.length]);
+
+  const design = async (): Promise<void> => {
+    const saved = await designLabel(
+      undefined,
+      fields.filter((field) => field !== plan.quantityField),
+    );
+    const label = saved && (await api.list<LabelSummary>('/labels')).find(({ name }) => name === saved);
+    if (label) choose(label);
+  };
+  return (
+    <div class="lw-label-step">
+      <div class="lw-stack">
+        <div class="lw-row">
+          <Button icon="plus" onClick={design}>
+            {fields.length ? 'Design one from these fields' : 'Design a new one'}
+          </Button>
+        </div>
+        <div class="lw-choices" role="radiogroup" aria-label="Label">
+          {labels?.map((label, i) => (
+            <Choice
+              key={label.name}
+              group="label"
+              name={label.name}
+              chosen={plan.label?.name === label.name}
+              onChoose={() => choose(label)}
+            >
+              {i < MOST_PICTURES && <LabelPicture name={label.name} />}
+              <strong class="lw-clip">{label.name}</strong>
+              <span class="lw-muted">{sizeOf(label)}</span>
+            </Choice>
+          ))}
+        </div>
+        {labels?.length === 0 && <Empty icon="tag">There is no label yet.</Empty>}
+      </div>
+      {plan.label && <Filling plan={plan} change={change} />}
+    </div>
+  );
+}

@@ -1,0 +1,126 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { addToCanvas } from '../frame/canvas.js';
+import { confirm, View } from '../frame/view.js';
+import { Button } from '../frame/widgets.js';
+import { showTab } from '../sidebar/tab.js';
+import { DoneStep } from './done-step.js';
+import { LabelStep } from './label-step.js';
+import { firstPlan, flowOf, howToSend, isCommandFile, isNameTaken, needsDialog } from './plan.js';
+import { takesSample, unsourced, type Plan, type StepProps } from './plan.js';
+import { PrinterStep } from './printer-step.js';
+import { SampleStep } from './sample-step.js';
+import { SourceStep } from './source-step.js';
+import './wizard.css';
+
+interface Step {
+  title: string;
+  question: string;
+  Content(props: StepProps): VNode;
+  applies?(plan: Plan): boolean;
+  /** What the user must do before going on. */
+  lack?(plan: Plan): string | false;
+}
+
+const STEPS: Step[] = [
+  {
+    title: 'Source',
+    question: 'Where does the data come from?',
+    Content: SourceStep,
+    lack: ({ name }) => (!name.trim() || isNameTaken(name)) && 'Give the trigger a name of its own.',
+  },
+  {
+    title: 'Sample',
+    question: 'What does it look like?',
+    Content: SampleStep,
+    applies: takesSample,
+    lack: (plan) =>
+      !isCommandFile(plan) && !plan.proposal?.fields.length && 'Give a sample that has at least one field.',
+  },
+  {
+    title: 'Label',
+    question: 'Which label does it fill?',
+    Content: LabelStep,
+    applies: (plan) => !isCommandFile(plan),
+    lack: (plan) =>
+      plan.label
+        ? unsourced(plan).length > 0 && `Choose what fills ${unsourced(plan).join(', ')}.`
+        : 'Choose a label.',
+  },
+  { title: 'Printer', question: 'Where is it printed?', Content: PrinterStep },
+];
+
+export function Wizard({ close }: { close(): void }): VNode {
+  const [plan, setPlan] = useState(firstPlan);
+  const [index, setIndex] = useState(0);
+  const [made, setMade] = useState<{ nodeId: string; advice: string }>();
+  const steps = STEPS.filter(({ applies }) => applies?.(plan) ?? true);
+  const { question, Content, lack } = steps[index]!;
+  const missing = !made && lack?.(plan);
+
+  const create = (deploy: boolean): void => {
+    const advice = howToSend(plan);
+    const flow = flowOf(plan);
+    const nodeId = flow.find(({ type }) => type === plan.type)!.id;
+    addToCanvas(flow);
+    RED.workspaces.show(flow[0]!.id);
+    showTab('triggers');
+    if (deploy) {
+      RED.actions.invoke('core:deploy-flows');
+      return setMade({ nodeId, advice });
+    }
+    close();
+    if (needsDialog(plan)) RED.editor.edit(RED.nodes.node(nodeId)!);
+  };
+  const leave = async (): Promise<void> => {
+    if (
+      made ||
+      !plan.sample ||
+      (await confirm('Leave the wizard?', 'What you have chosen so far is not kept.', 'Leave'))
+    )
+      close();
+  };
+
+  const isLast = index === steps.length - 1;
+  const footer = made ? (
+    <Button onClick={close}>Go to the flow</Button>
+  ) : (
+    <>
+      <span class="lw-muted lw-grow">
+        {missing || (isLast && RED.nodes.dirty() && 'Deploying also deploys your other changes.')}
+      </span>
+      {index > 0 && <Button onClick={() => setIndex(index - 1)}>Back</Button>}
+      {isLast && !needsDialog(plan) && <Button onClick={() => create(false)}>Create</Button>}
+      <Button
+        look="primary"
+        disabled={!!missing}
+        onClick={() => (isLast ? create(!needsDialog(plan)) : setIndex(index + 1))}
+      >
+        {isLast ? (needsDialog(plan) ? 'Create' : 'Create and deploy') : 'Next'}
+      </Button>
+    </>
+  );
+  const progress = (
+    <ol class="lw-steps">
+      {steps.map(({ title }, i) => (
+        <li
+          key={title}
+          class={made || i < index ? 'lw-done' : undefined}
+          aria-current={!made && i === index ? 'step' : undefined}
+        >
+          {title}
+        </li>
+      ))}
+    </ol>
+  );
+  return (
+    <View title="New trigger" icon="magic" size="medium" tools={progress} footer={footer} onClose={leave}>
+      <h3 class="lw-question">{made ? 'Try it' : question}</h3>
+      {made ? (
+        <DoneStep plan={plan} {...made} />
+      ) : (
+        <Content plan={plan} change={(changes) => setPlan((last) => ({ ...last, ...changes }))} />
+      )}
+    </View>
+  );
+}

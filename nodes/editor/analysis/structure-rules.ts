@@ -1,0 +1,88 @@
+// What is wrong with a node as the flow file holds it. Most of it can only be written by hand.
+import { quote } from '../../../runtime/base/errors.js';
+import { didYouMean } from '../../../runtime/base/names.js';
+import type { FlowNode } from '../../../runtime/workspace/flow-file.js';
+import { fieldsOf } from '../../kit/catalogue.js';
+import type { Definition } from '../../kit/define.js';
+import { isSubflowInstance } from '../../kit/harmless.js';
+import { nests } from '../describe.js';
+import { error, warning, type Fault } from './finding.js';
+import { listOf, templateIdOf, type Place } from './graph.js';
+
+/** The keys that Node-RED gives any node. */
+const COMMON_KEYS = [
+  ...['id', 'type', 'name', 'z', 'x', 'y', 'w', 'h', 'wires', 'd', 'g', 'l', 'info', 'icon', 'version'],
+  ...['inputs', 'outputs', 'inputLabels', 'outputLabels', 'credentials'],
+];
+
+export interface FlowFile {
+  byId: Map<string, FlowNode>;
+  definitions: Definition[];
+}
+
+function* typeFaults(
+  { config, definition, instances }: Place,
+  { byId, definitions }: FlowFile,
+): Iterable<Fault> {
+  if (config.type.startsWith('lw-') && !definition) {
+    const hint = didYouMean(
+      config.type,
+      definitions.map(({ type }) => type),
+    );
+    yield error('node-type-unknown', `Labelwire has no node of the type ${quote(config.type)}.${hint}`);
+  }
+  if (!isSubflowInstance(config.type)) return;
+  if (byId.get(templateIdOf(config))?.type !== 'subflow')
+    yield error('subflow-unknown', `The flows hold no subflow with the id ${quote(templateIdOf(config))}.`);
+  if (instances.some(({ type }) => type === config.type))
+    yield error('subflow-recursive', 'The subflow holds an instance of itself.');
+}
+
+function* placingFaults({ config, definition }: Place, { byId }: FlowFile): Iterable<Fault> {
+  const onCanvas = definition ? definition.role !== 'config' : config.wires !== undefined;
+  if (!onCanvas) return;
+  if (config.x === undefined || config.y === undefined)
+    yield error(
+      'node-unplaced',
+      'The node has no "x" and "y", so Node-RED takes it for a config node. Add both.',
+    );
+  if (config.z && !['tab', 'subflow'].includes(byId.get(config.z)?.type ?? ''))
+    yield warning('flow-unknown', `Its "z" is ${quote(config.z)}, which is the id of no tab or subflow.`);
+}
+
+function* wireFaults({ config, definition }: Place, { byId, definitions }: FlowFile): Iterable<Fault> {
+  const wires = listOf<string[]>(config.wires);
+  for (const id of wires.flat()) {
+    const target = byId.get(id);
+    if (!target) yield warning('wire-broken', `It is wired to ${quote(id)}, which is the id of no node.`);
+    else if (definitions.some(({ type, role }) => type === target.type && role === 'trigger'))
+      yield warning('wire-broken', `It is wired to the trigger ${quote(id)}, which has no input.`);
+  }
+  const outputs = definition && (nests(definition) ? 2 : 1);
+  if (outputs && wires.slice(outputs).flat().length > 0)
+    yield warning(
+      'wire-broken',
+      `It has ${outputs === 1 ? 'one output' : 'two outputs'}, and wires from more.`,
+    );
+}
+
+function* keyFaults({ config, definition, reading }: Place, { byId }: FlowFile): Iterable<Fault> {
+  if (!definition) return;
+  const fields = fieldsOf(definition);
+  for (const key of Object.keys(config)) {
+    if (key in fields || COMMON_KEYS.includes(key) || key.startsWith('_')) continue;
+    const hint = didYouMean(key, Object.keys(fields));
+    yield warning('setting-unknown', `It has no setting ${quote(key)}, so that is ignored.${hint}`);
+  }
+  for (const [setting, { configType }] of Object.entries(fields)) {
+    const id = reading!.settings[setting];
+    if (!configType || typeof id !== 'string') continue;
+    const target = byId.get(id);
+    if (target?.type !== configType || target.d === true)
+      yield error('config-unknown', `No enabled ${configType} node has the id ${quote(id)}.`, setting);
+  }
+}
+
+export function structureFaults(place: Place, file: FlowFile): Fault[] {
+  return [typeFaults, placingFaults, wireFaults, keyFaults].flatMap((rule) => [...rule(place, file)]);
+}

@@ -1,0 +1,127 @@
+// What cannot work, given the workspace and the messages that arrive at a node.
+import { quote, reportOf } from '../../../runtime/base/errors.js';
+import { didYouMean, fold } from '../../../runtime/base/names.js';
+import { compileTemplate } from '../../../runtime/base/template.js';
+import type { Label } from '../../../runtime/labels/model.js';
+import { isInternal } from '../../../runtime/labels/variables/internal-names.js';
+import { compileExpression, type Expression } from '../../../runtime/script/expression.js';
+import type { Workspace } from '../../../runtime/workspace/workspace.js';
+import { fieldsOf } from '../../kit/catalogue.js';
+import { Dynamic } from '../../kit/fields.js';
+import { nests } from '../describe.js';
+import { NO_LABEL, type Arrival } from './arrivals.js';
+import { ANY, fixedText } from './effects.js';
+import { error, warning, type Fault } from './finding.js';
+import type { Place } from './graph.js';
+import { applies } from './reading.js';
+
+/** The nodes that fill a label with the variables. */
+const FILLING = ['lw-print', 'lw-render'];
+const NEEDING_A_LABEL = [...FILLING, 'lw-refresh-database'];
+
+export function labelNamed(workspace: Workspace, name: string): Label | undefined {
+  try {
+    return name === ANY || name === NO_LABEL ? undefined : workspace.labels.open(name);
+  } catch {
+    // The node that names it says why.
+    return undefined;
+  }
+}
+
+/** The labels and printers that a node names must exist. */
+export function* nameFaults(place: Place, workspace: Workspace): Iterable<Fault> {
+  const fields = fieldsOf(place.definition!);
+  for (const [setting, { kind }] of Object.entries(fields)) {
+    if ((kind !== 'label' && kind !== 'printer') || !applies(fields, setting, place.reading!.settings))
+      continue;
+    const name = fixedText(place, setting);
+    try {
+      if (name === undefined || name === ANY) continue;
+      if (kind === 'label') workspace.labels.open(name);
+      else workspace.printers.find(name);
+    } catch (thrown) {
+      yield { level: 'error', ...reportOf(thrown), setting };
+    }
+  }
+}
+
+function unsetAmong(names: readonly string[], { variables }: Arrival): string[] {
+  return variables.has(ANY) ? [] : names.filter((name) => !variables.has(fold(name)) && !isInternal(name));
+}
+
+function hintFor([name]: string[], { variables }: Arrival): string {
+  return didYouMean(
+    name!,
+    [...variables.values()].map((variable) => variable.name),
+  );
+}
+
+function* labelFaults(place: Place, arrival: Arrival, workspace: Workspace): Iterable<Fault> {
+  const { type } = place.config;
+  if (!NEEDING_A_LABEL.includes(type)) return;
+  const own = fixedText(place, 'label');
+  const names = own === undefined ? [...arrival.labels] : [own];
+  const advice = 'Wire this node to the upper output of an Open Label, or name a label in it.';
+  if (names.every((name) => name === NO_LABEL)) yield error('label-not-open', `No label is open. ${advice}`);
+  else if (names.includes(NO_LABEL) && !place.reading!.settings.condition)
+    yield warning('label-not-open', `On one of the ways here, no label is open. ${advice}`);
+
+  for (const label of FILLING.includes(type) ? names.map((name) => labelNamed(workspace, name)) : []) {
+    const unset = unsetAmong(label?.required ?? [], arrival);
+    if (unset.length === 0) continue;
+    const needs = `The label ${quote(label!.version.name)} needs ${unset.join(', ')}`;
+    yield warning(
+      'variable-unset',
+      `${needs}, which nothing before this node sets.${hintFor(unset, arrival)}`,
+    );
+  }
+}
+
+function namesIn(value: unknown): readonly string[] {
+  if (value instanceof Dynamic) return value.names;
+  if (Array.isArray(value))
+    return value.flatMap((row) => (typeof row === 'object' ? Object.values(row).flatMap(namesIn) : []));
+  const { names, optionalNames } = (value ?? {}) as Partial<Expression>;
+  return Array.isArray(optionalNames) ? names!.filter((name) => !optionalNames.includes(name)) : [];
+}
+
+function* referenceFaults({ definition, reading }: Place, arrival: Arrival): Iterable<Fault> {
+  if (definition!.role !== 'action' || !reading!.complete) return;
+  const fields = fieldsOf(definition!);
+  const settings = { ...reading!.settings };
+  if (definition!.type === 'lw-set-variable') {
+    const source = String(settings.value);
+    const isFormula = settings.valueType === 'formula';
+    settings.value = isFormula
+      ? compileExpression(source)
+      : new Dynamic(compileTemplate(source).names, String);
+  }
+  for (const [setting, value] of Object.entries(settings)) {
+    const unset = applies(fields, setting, settings) ? unsetAmong(namesIn(value), arrival) : [];
+    if (unset.length === 0) continue;
+    const message = `Nothing before this node sets ${unset.join(', ')}.${hintFor(unset, arrival)}`;
+    yield warning('variable-unset', message, setting);
+  }
+}
+
+function* nestingFaults(
+  { definition, reading, outputs, config }: Place,
+  { passed }: Arrival,
+): Iterable<Fault> {
+  if (nests(definition!) && !outputs[0]?.length && outputs[1]?.length) {
+    const what = definition!.role === 'filter' ? 'its records go nowhere' : 'it has no effect';
+    yield warning('nothing-inside', `Nothing is wired to inside, the upper output, so ${what}.`);
+  }
+  if (config.type === 'lw-print' && reading!.settings.wait && passed.has('filter')) {
+    const message =
+      'Under a filter, waiting prints each record before the next is read: a bad record no longer stops the ' +
+      "labels before it, and other jobs' labels can come between.";
+    yield warning('wait-under-filter', message, 'wait');
+  }
+}
+
+export function wiringFaults(place: Place, arrival: Arrival, workspace: Workspace): Fault[] {
+  return [labelFaults, referenceFaults, nestingFaults].flatMap((rule) => [
+    ...rule(place, arrival, workspace),
+  ]);
+}

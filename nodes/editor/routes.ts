@@ -1,0 +1,147 @@
+// What the editor asks of the server beyond the REST API's own routes.
+import { z } from 'zod';
+import { routerOf } from '../../runtime/api/mount.js';
+import { Answer, defineRoute, type Route } from '../../runtime/api/route.js';
+import { LabelwireError, quote, reportOf } from '../../runtime/base/errors.js';
+import type { Definition } from '../kit/define.js';
+import type { Kit } from '../kit/kit.js';
+import { liveAnalysis } from './live-analysis.js';
+import type { Tracer } from './tracer.js';
+import type { Trial, TrialRequest } from './trial.js';
+
+const flows = z
+  .array(z.looseObject({ id: z.string(), type: z.string(), z: z.string().optional() }))
+  .describe('Flow JSON, which need not be deployed.');
+
+const trialBody = z.object({
+  flows,
+  node: z.string().describe("The node's id."),
+  credentials: z.record(z.string(), z.record(z.string(), z.string())).default({}),
+});
+
+/** A failed trial is an answer like any other: the dialog shows it. */
+async function outcomeOf<Result extends object>(work: Promise<Result>): Promise<object> {
+  return work.catch((error: unknown) => ({ error: reportOf(error) }));
+}
+
+export function editorRoutes(kit: Kit, definitions: Definition[]): Route[] {
+  const trial = async (request: TrialRequest): Promise<Trial> =>
+    new (await import('./trial.js')).Trial(kit, definitions, request);
+  let tracer: Promise<Tracer> | undefined;
+  const inspector = (): Promise<Tracer> =>
+    (tracer ??= import('./tracer.js').then((module) => new module.Tracer(kit.red.hooks)));
+  const common = { role: 'admin', answers: 'application/json' } as const;
+
+  return [
+    defineRoute({
+      ...common,
+      method: 'POST',
+      path: '/editor/analysis',
+      summary:
+        'Finds the faults in flow JSON, and tells which variables and labels are known at one of its nodes.',
+      body: z.object({ flows, node: z.string().optional() }),
+      audit: false,
+      async handle({ body }) {
+        const analysis = await liveAnalysis(kit, definitions, body.flows);
+        return { findings: analysis.findings(), surroundings: body.node && analysis.surroundings(body.node) };
+      },
+    }),
+    defineRoute({
+      ...common,
+      method: 'POST',
+      path: '/editor/test',
+      summary: "Tries a node's connection, and answers with a `message` or an `error`.",
+      body: trialBody,
+      audit: ({ body }) => `tested the connection of the node ${body.node}`,
+      handle: async ({ body }) => outcomeOf((await trial(body)).test().then((message) => ({ message }))),
+    }),
+    defineRoute({
+      ...common,
+      method: 'POST',
+      path: '/editor/suggestions',
+      summary: "Lists values for a node's setting, such as tables, and answers with `items` or an `error`.",
+      body: trialBody.extend({ setting: z.string() }),
+      audit: false,
+      handle: async ({ body }) =>
+        outcomeOf((await trial(body)).suggest(body.setting).then((items) => ({ items }))),
+    }),
+    defineRoute({
+      method: 'POST',
+      path: '/editor/picture',
+      role: 'operator',
+      summary:
+        "A label's picture, from its samples or the variables, or else the `error` that stands in its place.",
+      body: z.object({ label: z.string(), variables: z.record(z.string(), z.string()).optional() }),
+      answers: 'image/png',
+      audit: false,
+      handle({ service, caller, body: { label, variables } }) {
+        const path = `/labels/${encodeURIComponent(label)}/preview`;
+        const picture = routerOf(service).ask<Uint8Array>(caller, 'POST', path, { variables });
+        return outcomeOf(picture.then((bytes) => new Answer(200, bytes, 'image/png')));
+      },
+    }),
+    defineRoute({
+      ...common,
+      method: 'GET',
+      path: '/editor/functions',
+      summary: 'The functions of expressions, with the least and the most arguments of each.',
+      async handle() {
+        const { FUNCTIONS_BY_NAME } = await import('../../runtime/script/vb/library.js');
+        const items = Object.entries(FUNCTIONS_BY_NAME).map(([name, [least, most]]) => ({
+          name,
+          least,
+          most,
+        }));
+        return { items, next: null };
+      },
+    }),
+    defineRoute({
+      ...common,
+      method: 'GET',
+      path: '/editor/serial-ports',
+      summary: "The server's serial ports.",
+      async handle() {
+        const { SerialPort } = await import('serialport');
+        // Listing needs udevadm on Linux, which containers lack.
+        const ports = await SerialPort.list().catch(() => []);
+        return { items: ports.map(({ path, manufacturer }) => ({ path, manufacturer })), next: null };
+      },
+    }),
+    defineRoute({
+      ...common,
+      method: 'PUT',
+      path: '/editor/inspector',
+      summary: 'Turns the tracing of jobs on, for ten minutes after the last look at the traces, or off.',
+      body: z.object({ on: z.boolean() }),
+      audit: ({ body }) => `turned the inspector ${body.on ? 'on' : 'off'}`,
+      async handle({ body }) {
+        (await inspector())[body.on ? 'start' : 'stop']();
+        return body;
+      },
+    }),
+    defineRoute({
+      ...common,
+      method: 'GET',
+      path: '/editor/traces',
+      summary: 'The jobs that the inspector has traced, newest first.',
+      async handle() {
+        const traced = await inspector();
+        if (traced.on) traced.start();
+        const items = traced.list().map((trace) => ({ ...trace, visits: undefined, nodes: undefined }));
+        return { on: traced.on, items, next: null };
+      },
+    }),
+    defineRoute({
+      ...common,
+      method: 'GET',
+      path: '/editor/traces/:job',
+      summary: "A job's way through the flow, with the variables at each node.",
+      revealing: true,
+      async handle({ params }) {
+        const trace = (await inspector()).list().find(({ job }) => job === params.job);
+        if (trace) return trace;
+        throw new LabelwireError('not-found', `The inspector has no trace of the job ${quote(params.job!)}.`);
+      },
+    }),
+  ];
+}

@@ -1,0 +1,17 @@
+// After each deploy, the log names the wiring that cannot work.
+import { messageOf } from '../../../runtime/base/errors.js';
+import { lineOf } from '../../editor/analysis/finding.js';
+import { deployedFlows, liveAnalysis } from '../../editor/live-analysis.js';
+import type { Extension } from '../register.js';
+
+export default ((kit, definitions) => {
+  const { red, service } = kit;
+  const warn = async (): Promise<void> => {
+    const analysis = await liveAnalysis(kit, definitions, deployedFlows(kit));
+    for (const finding of analysis.hazards()) service.log.warn(`Check ${lineOf(finding)}`);
+  };
+  if (!service.serving) return;
+  red.events.on('flows:started', () => {
+    warn().catch((error: unknown) => service.log.warn(`The flows were not checked: ${messageOf(error)}`));
+  });
+}) satisfies Extension;

@@ -1,11 +1,10 @@
 // Everything that can be found wrong in a workspace without running it.
 import { existsSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, join, relative, resolve, sep } from 'node:path';
 import { Analysis } from '../../nodes/editor/analysis/analysis.js';
 import { lineOf } from '../../nodes/editor/analysis/finding.js';
 import { loadDefinitions } from '../../nodes/kit/catalogue.js';
 import { LabelwireError, reportOf, type ErrorReport } from '../base/errors.js';
-import { fileNameOf } from '../labels/editing.js';
 import { PRINTERS_FILE } from '../printers/registry.js';
 import { checkLabels } from '../service/label-check.js';
 import { Service } from '../service/service.js';
@@ -55,8 +54,12 @@ export async function checkWorkspace(folder: string, flowFile?: string): Promise
     if (problem)
       return [unreadable(PRINTERS_FILE, problem), ...flows.filter(({ code }) => code !== problem.code)];
     const labels = await checkLabels(service);
-    const files = new Map(service.workspace.labels.list().map((entry) => [entry.name, fileNameOf(entry)]));
-    return [...flows, ...labels.map((one) => ({ ...one, file: `labels/${files.get(one.label)}` }))];
+    const files = new Map(
+      service.workspace.labels
+        .list()
+        .map((entry) => [entry.name, relative(folder, entry.path).replaceAll(sep, '/')]),
+    );
+    return [...flows, ...labels.map((one) => ({ ...one, file: files.get(one.label)! }))];
   } finally {
     await service.close();
   }

@@ -27,7 +27,7 @@ export function ArrangeBar({ commands, zoom, snaps, onZoom, onSnaps }: BarProps)
   const disabled = commands.selection.length === 0;
   const [smaller, larger] = [ZOOMS.findLast((step) => step < zoom), ZOOMS.find((step) => step > zoom)];
   return (
-    <div class="lw-arrange" role="group" aria-label="Arrange">
+    <div class="lw-designer-arrange" role="group" aria-label="Arrange">
       {(Object.keys(SIDES) as Side[]).map((side) => {
         const [title, icon] = SIDES[side];
         return (

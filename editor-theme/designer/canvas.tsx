@@ -39,7 +39,7 @@ function Rulers({ label, scale }: { label: Label; scale: number }): VNode {
   const across = ticks(label.width).map((tick) => `M${at(tick)} -8v${-reach(tick)}`);
   const down = ticks(label.height).map((tick) => `M-8 ${at(tick)}h${-reach(tick)}`);
   return (
-    <g class="lw-rulers" aria-hidden="true">
+    <g class="lw-designer-rulers" aria-hidden="true">
       <path d={[...across, ...down].join('')} />
       {numbered(label.width).map((tick) => (
         <text x={at(tick)} y={-21} text-anchor="middle">
@@ -99,7 +99,7 @@ function Handles({ element, box }: { element: Element; box: Box }): VNode {
     <>
       {handlesOf(element).map((handle) => (
         <rect
-          class="lw-handle"
+          class="lw-designer-handle"
           data-handle={handle}
           style={{ cursor: `${handle}-resize` }}
           x={box.x + box.width * along(handle, 'w', 'e') - HANDLE / 2}
@@ -189,7 +189,7 @@ export function Canvas({ commands, drawing, zoom, snaps, onOpen }: CanvasProps):
   return (
     <div
       ref={frame}
-      class="lw-canvas"
+      class="lw-designer-canvas"
       tabIndex={0}
       role="application"
       aria-label="The label. Page Up and Page Down select an element, the arrow keys move it, and with Alt they resize it."
@@ -206,41 +206,41 @@ export function Canvas({ commands, drawing, zoom, snaps, onOpen }: CanvasProps):
         onDblClick={() => selection.length === 1 && onOpen()}
       >
         <Rulers label={label} scale={scale} />
-        <rect ref={paper} class="lw-paper" width={width} height={height} />
+        <rect ref={paper} class="lw-designer-paper" width={width} height={height} />
         {drawing && <Picture label={label} drawing={drawing} scale={scale} />}
         {order.map((index) => {
           const element = label.elements[index]!;
           const box = scaled(boxes[index]!, scale);
           const drawn = drawing?.elements[index];
           const states = {
-            'lw-selected': selection.includes(index),
-            'lw-faulty': drawn?.problem,
-            'lw-unseen': drawn && !drawn.box,
-            'lw-hollow': isHollow(element),
+            'lw-designer-selected': selection.includes(index),
+            'lw-designer-faulty': drawn?.problem,
+            'lw-designer-unseen': drawn && !drawn.box,
+            'lw-designer-hollow': isHollow(element),
           };
           return (
             <g
               key={index}
               class={Object.keys(states)
-                .filter((name) => states[name as 'lw-hollow'])
+                .filter((name) => states[name as 'lw-designer-hollow'])
                 .join(' ')}
             >
               {element.type === 'rfid' && (
-                <text class="lw-tag" x={box.x + box.width / 2} y={box.y + box.height / 2}>
+                <text class="lw-designer-tag" x={box.x + box.width / 2} y={box.y + box.height / 2}>
                   RFID
                 </text>
               )}
-              <rect class="lw-target" data-element={index} {...box} />
-              <rect class="lw-outline" {...box} />
+              <rect class="lw-designer-target" data-element={index} {...box} />
+              <rect class="lw-designer-outline" {...box} />
             </g>
           );
         })}
         {selection.length === 1 && (
           <Handles element={label.elements[selection[0]!]!} box={scaled(boxes[selection[0]!]!, scale)} />
         )}
-        {guideX !== undefined && <path class="lw-guide" d={`M${guideX * scale} -8V${height + 8}`} />}
-        {guideY !== undefined && <path class="lw-guide" d={`M-8 ${guideY * scale}H${width + 8}`} />}
-        {feedback.band && <rect class="lw-band" {...scaled(feedback.band, scale)} />}
+        {guideX !== undefined && <path class="lw-designer-guide" d={`M${guideX * scale} -8V${height + 8}`} />}
+        {guideY !== undefined && <path class="lw-designer-guide" d={`M-8 ${guideY * scale}H${width + 8}`} />}
+        {feedback.band && <rect class="lw-designer-band" {...scaled(feedback.band, scale)} />}
       </svg>
     </div>
   );

@@ -45,7 +45,7 @@ function TableCells({
       rows: rows.map((row) => withCells(row, cellsOf(row).slice(0, columns.length - 1))),
     });
   return (
-    <div class="lw-cells" style={{ '--lw-columns': columns.length }}>
+    <div class="lw-designer-cells" style={{ '--lw-columns': columns.length }}>
       {columns.map((column, i) => (
         <select
           aria-label={`Alignment of column ${i + 1}`}
@@ -78,7 +78,7 @@ function TableCells({
           />
         </>
       ))}
-      <div class="lw-row lw-whole">
+      <div class="lw-row lw-designer-whole">
         <Button icon="plus" onClick={() => change({ rows: [...rows, columns.map(() => '')] })}>
           Row
         </Button>

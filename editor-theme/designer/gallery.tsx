@@ -41,7 +41,7 @@ function Thumbnail({ label }: { label: Listed }): VNode {
     [seen],
   );
   return (
-    <div ref={frame} class="lw-thumbnail">
+    <div ref={frame} class="lw-designer-thumbnail">
       {value ? <img src={value} alt="" /> : <Icon name={label.kind === 'zpl' ? 'file-code-o' : 'tag'} />}
     </div>
   );
@@ -67,7 +67,7 @@ export function Gallery({ labels, variables, onChoose, onOpen, onClose }: Galler
   const finder = (
     <input
       type="search"
-      class="lw-label-name"
+      class="lw-designer-label-name"
       aria-label="Find a label"
       placeholder="Find a label"
       autofocus
@@ -77,7 +77,7 @@ export function Gallery({ labels, variables, onChoose, onOpen, onClose }: Galler
   );
   return (
     <View title="Label designer" icon="pencil-square-o" tools={finder} onClose={onClose}>
-      <div class="lw-gallery lw-stack">
+      <div class="lw-designer-gallery lw-stack">
         <h3 class="lw-heading">A new label</h3>
         <div class="lw-row lw-wrap">
           {STOCK_SIZES.map(([name, width, height]) => (
@@ -90,7 +90,7 @@ export function Gallery({ labels, variables, onChoose, onOpen, onClose }: Galler
           </FileButton>
         </div>
         <h3 class="lw-heading">In this workspace</h3>
-        <div class="lw-cards">
+        <div class="lw-designer-cards">
           {labels
             .filter(({ name }) => name.toLowerCase().includes(search.toLowerCase()))
             .map((label) => (

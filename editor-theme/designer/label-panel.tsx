@@ -45,8 +45,8 @@ export function LabelPanel({ label, edit, schema }: { label: Label; edit: Edit; 
         const values = label[key] as Settings | undefined;
         const own = schema.properties![key]!;
         return (
-          <section key={key} class="lw-section">
-            <label class="lw-switch" title={own.description}>
+          <section key={key} class="lw-designer-section">
+            <label class="lw-designer-switch" title={own.description}>
               <input
                 type="checkbox"
                 checked={values !== undefined}

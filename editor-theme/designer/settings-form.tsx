@@ -172,7 +172,7 @@ export function Setting(props: SettingProps): VNode {
   if (schema.type === 'boolean') {
     const usual = schema.default ?? false;
     return (
-      <label class="lw-switch" title={schema.description}>
+      <label class="lw-designer-switch" title={schema.description}>
         <input
           type="checkbox"
           checked={Boolean(value ?? usual)}
@@ -184,7 +184,7 @@ export function Setting(props: SettingProps): VNode {
   }
   return (
     <div
-      class={`lw-setting ${WIDE.includes(name) ? 'lw-whole' : ''}`}
+      class={`lw-designer-setting ${WIDE.includes(name) ? 'lw-designer-whole' : ''}`}
       title={schema.description}
       data-setting={name}
     >
@@ -208,7 +208,7 @@ export function SettingsForm({ schema, names, values, variables, onChange }: For
   const shown = (names ?? Object.keys(properties)).filter((name) => name in properties);
   const isSwitch = (name: string): number => Number(properties[name]!.type === 'boolean');
   return (
-    <div class="lw-settings">
+    <div class="lw-designer-settings">
       {shown
         .sort((a, b) => isSwitch(a) - isSwitch(b))
         .map((name) => (

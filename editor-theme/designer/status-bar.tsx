@@ -18,7 +18,7 @@ export function StatusBar({ drawing, problem, isCurrent, printer, onPrinter, onS
       element.problem ? [{ index, text: element.problem }] : [],
     ) ?? [];
   return (
-    <div class="lw-status" aria-busy={!isCurrent}>
+    <div class="lw-designer-status" aria-busy={!isCurrent}>
       <ul class="lw-grow" aria-live="polite" aria-label="Problems">
         {problem && (
           <li class="lw-error">

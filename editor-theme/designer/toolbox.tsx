@@ -23,9 +23,9 @@ export function Toolbox({ commands, drawing }: { commands: Commands; drawing?: D
     select(others.includes(index) ? others.filter((other) => other !== index) : [...others, index]);
   };
   return (
-    <aside class="lw-toolbox">
+    <aside class="lw-designer-toolbox">
       <h3 class="lw-heading">Add</h3>
-      <div class="lw-tools" role="group" aria-label="Add">
+      <div class="lw-designer-tools" role="group" aria-label="Add">
         {Object.entries(TOOLS).map(([name, tool]) => (
           <Button
             key={name}
@@ -48,7 +48,7 @@ export function Toolbox({ commands, drawing }: { commands: Commands; drawing?: D
       <h3 class="lw-heading">On the label</h3>
       <ul
         ref={list}
-        class="lw-elements"
+        class="lw-designer-elements"
         role="listbox"
         tabIndex={0}
         aria-label="Elements"

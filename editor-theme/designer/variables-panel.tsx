@@ -39,8 +39,8 @@ function Details({ name, settings, schema, variables, onRename, onChange }: Deta
   const required = kind === 'data' ? [] : [kind];
   return (
     <div class="lw-stack">
-      <div class="lw-settings">
-        <label class="lw-setting">
+      <div class="lw-designer-settings">
+        <label class="lw-designer-setting">
           Name
           <input
             type="text"
@@ -49,7 +49,7 @@ function Details({ name, settings, schema, variables, onRename, onChange }: Deta
             onChange={(event) => onRename(event.currentTarget.value.trim())}
           />
         </label>
-        <label class="lw-setting">
+        <label class="lw-designer-setting">
           Comes from
           <select
             value={kind}
@@ -66,7 +66,7 @@ function Details({ name, settings, schema, variables, onRename, onChange }: Deta
         </label>
       </div>
       {kind === 'data' && (
-        <label class="lw-switch">
+        <label class="lw-designer-switch">
           <input
             type="checkbox"
             checked={!hasDefault}
@@ -125,7 +125,7 @@ export function VariablesPanel({ commands, schema, drawing, variables }: PanelPr
       {variables.length > 0 && (
         <p class="lw-muted">Samples are shown here and in checks. They are never printed.</p>
       )}
-      <ul class="lw-variables">
+      <ul class="lw-designer-variables">
         {variables.map((name) => {
           const settings = (Object.hasOwn(declared, name) && declared[name]) || {};
           const isMade = ['formula', 'date'].includes(kindOf(settings));
@@ -135,7 +135,7 @@ export function VariablesPanel({ commands, schema, drawing, variables }: PanelPr
               <div class="lw-row">
                 <button
                   type="button"
-                  class="lw-disclosure lw-clip"
+                  class="lw-designer-disclosure lw-clip"
                   aria-expanded={open === name}
                   onClick={() => setOpen(open === name ? undefined : name)}
                 >

@@ -113,7 +113,7 @@ export function Workbench({ opening, schema, onBack, onClose }: WorkbenchProps):
   const editContent = (): void => {
     setTab('element');
     requestAnimationFrame(() =>
-      root.current?.querySelector<HTMLElement>('.lw-panel :is(textarea, input)')?.focus(),
+      root.current?.querySelector<HTMLElement>('.lw-designer-panel :is(textarea, input)')?.focus(),
     );
   };
 
@@ -124,7 +124,7 @@ export function Workbench({ opening, schema, onBack, onClose }: WorkbenchProps):
       </Button>
       <input
         type="text"
-        class="lw-label-name"
+        class="lw-designer-label-name"
         aria-label="Name of the label"
         placeholder="Name"
         title="Under another name, it is saved as a copy."
@@ -158,7 +158,7 @@ export function Workbench({ opening, schema, onBack, onClose }: WorkbenchProps):
     <div ref={root} class="lw-designer" onKeyDown={takeKey}>
       <View title="Label designer" icon="pencil-square-o" tools={tools} onClose={leave(onClose)}>
         {commands && <Toolbox commands={commands} drawing={drawing} />}
-        <main class="lw-stage">
+        <main class="lw-designer-stage">
           {commands && <ArrangeBar {...{ commands, zoom, snaps }} onZoom={setZoom} onSnaps={setSnaps} />}
           {file.conflict && (
             <Notice tone="warning">
@@ -174,7 +174,7 @@ export function Workbench({ opening, schema, onBack, onClose }: WorkbenchProps):
           {commands ? (
             <Canvas {...{ commands, drawing, zoom, snaps }} onOpen={editContent} />
           ) : (
-            <div class="lw-canvas">
+            <div class="lw-designer-canvas">
               <Empty icon="file-code-o">The label is shown again once its file can be read.</Empty>
             </div>
           )}
@@ -185,9 +185,9 @@ export function Workbench({ opening, schema, onBack, onClose }: WorkbenchProps):
             onShow={(index) => (setPicked([index]), setTab('element'))}
           />
         </main>
-        <aside key="panels" class={`lw-panels ${shownTab === 'file' ? 'lw-broad' : ''}`}>
+        <aside key="panels" class={`lw-designer-panels ${shownTab === 'file' ? 'lw-designer-broad' : ''}`}>
           <Tabs tabs={TABS} current={shownTab} onChange={(key) => setTab(key)} />
-          <div class="lw-panel">
+          <div class="lw-designer-panel">
             {shownTab === 'element' && (
               <ElementPanel commands={commands!} {...{ schema, drawing, variables }} />
             )}

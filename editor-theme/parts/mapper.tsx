@@ -10,9 +10,7 @@ const MapControl: Control = ({ value, onChange, form }: ControlProps): VNode => 
   const open = async (): Promise<void> => {
     const { Mapper } = await import('../mapper/mapper.js');
     const { variables, labels } = form.surroundings;
-    const fields = variables.filter(
-      ({ from }) => !labels.some(({ name }) => from.includes(name)) && !/built|internal/i.test(from),
-    );
+    const fields = variables.filter(({ kind }) => kind === 'flow');
     const start = {
       ...graph,
       fields: withNames(

@@ -4,7 +4,7 @@ import { LabelwireError, quote } from '../base/errors.js';
 import type { SourceRecord } from './data/records.js';
 import type { DataSource } from './data/source.js';
 import type { Asset, Counters, LabelContext, Row, Run } from './model.js';
-import { givenValue, lookupIn, resolve, valuesAt, type Occasion } from './variables/resolve.js';
+import { givenValue, isIdle, lookupIn, resolve, valuesAt, type Occasion } from './variables/resolve.js';
 import { withInputs, type Slot, type Slots } from './variables/slots.js';
 
 export interface Blueprint {
@@ -138,7 +138,10 @@ function checkLimit(total: number, { context }: Occasion): void {
 
 function draw(blueprint: Blueprint, occasion: Occasion, shares: Share[], counters: Counters): MaybePromise {
   const needed = blueprint.counted.filter((slot) =>
-    shares.some(({ record }) => givenValue(slot, occasion.run, record) === undefined),
+    shares.some(
+      ({ record }) =>
+        givenValue(slot, occasion.run, record) === undefined && !isIdle(slot, occasion.run, record),
+    ),
   );
   if (needed.length === 0) return undefined;
   // A record that is going to fail should use up no numbers.

@@ -4,7 +4,7 @@ import { quote, type ErrorReport } from '../base/errors.js';
 import { hashOf } from '../base/files.js';
 import { compileTemplate } from '../base/template.js';
 import { parseLabelFile, referencedNames, shownNames } from '../labels/format/schema.js';
-import type { Draft, DraftElement, ImportNote } from '../labels/import/draft.js';
+import { USUAL_WIDTH, type Draft, type DraftElement, type ImportNote } from '../labels/import/draft.js';
 import { readTemplate, type TemplateKind } from '../labels/import/template.js';
 import type { ZplOptions } from '../labels/import/zpl/label.js';
 import { labelText } from '../labels/label-text.js';
@@ -62,7 +62,7 @@ async function faultsOf(
 function mend(element: DraftElement, { code }: ErrorReport, draft: Draft): boolean {
   if (element.type === 'text' && code === 'font-unknown') {
     draft.changed(`The font ${quote(element.font!)} is not installed, so the default font takes its place.`);
-    element.font = undefined;
+    Object.assign(element, { font: undefined, stretch: USUAL_WIDTH });
     return true;
   }
   if (
@@ -76,10 +76,13 @@ function mend(element: DraftElement, { code }: ErrorReport, draft: Draft): boole
     return true;
   }
   if (element.type === 'barcode' && code === 'barcode-quiet-zone' && element.quietZone !== 0) {
+    const fault = element.quietZone
+      ? 'is touched or covered by something else'
+      : 'has too little clear room around it';
+    element.quietZone = element.quietZone ? 0 : 1;
     draft.changed(
-      `The barcode ${quote(element.value, 30)} has too little clear room around it. That check is off for it ("quietZone": 0): see that it scans.`,
+      `The barcode ${quote(element.value, 30)} ${fault}. Its "quietZone" lets it print: see that it scans.`,
     );
-    element.quietZone = 0;
     return true;
   }
   return false;

@@ -110,6 +110,17 @@ describe('stored counters', () => {
     assert.deepEqual([next, ...(await counters.take('Seen', 1))], ['4', '4']);
   });
 
+  it('give no number to a label whose data has what would be made from it', async () => {
+    define('Idle');
+    const variables = { N: { counter: 'Idle', pattern: '\\d' }, Code: { formula: '"C" & N' } };
+    const shown = compile(variables, { elements: [{ type: 'text', value: '[N]' }] });
+    assert.deepEqual(await printed(compile(variables), { Code: 'given' }, { counters }), [
+      { N: '', Code: 'given' },
+    ]);
+    assert.deepEqual(await printed(compile(variables), {}, { counters }), [{ N: '1', Code: 'C1' }]);
+    assert.deepEqual(await printed(shown, { Code: 'given' }, { counters }), [{ N: '2', Code: 'given' }]);
+  });
+
   it("number a label's quantity, but not its copies and sets", async () => {
     define('Label');
     const label = compile({ N: { counter: 'Label' }, Name: { maxLength: 1, default: '' } });

@@ -174,9 +174,9 @@ describe('importing', () => {
       });
     }
 
-    it('says where it turns a check off, so that the label prints as it did', async () => {
+    it('says where it eases a check, so that the label prints as it did', async () => {
       const { file, notes, picture } = await imported(zpl('^FO2,9^BCN,50^FD1234^FS'));
-      assert.equal(file.elements[0].quietZone, 0);
+      assert.equal(file.elements[0].quietZone, 1);
       assert.match(notes[0].message, /too little clear room/);
       assert.ok(inkOf(await picture()).count > 0);
     });
@@ -253,7 +253,7 @@ describe('importing', () => {
       const { value, size, bold, font } = file.elements[0];
       assert.deepEqual(
         { value, size, bold, font },
-        { value: '[[a] [Name]\n[Column2]', size: 12, bold: true, font: undefined },
+        { value: '[[a] [Name]\n[Column2]', size: 16, bold: true, font: undefined },
       );
       assert.deepEqual(
         [...PNG.sync.read(Buffer.from(file.elements[2].data, 'base64')).data],

@@ -26,6 +26,9 @@ export interface Area {
 export const MILLIMETRES_PER_INCH = 25.4;
 export const MILLIMETRES_PER_POINT = MILLIMETRES_PER_INCH / 72;
 
+/** The default font is condensed. This stretch gives it the width of most others. */
+export const USUAL_WIDTH = 1.12;
+
 /** What a label file need not say. */
 const USUAL: Record<string, unknown> = {
   ...{ rotation: 0, bold: false, italic: false, fill: false, rising: false, radius: 0, stretch: 1 },
@@ -79,7 +82,7 @@ export class Draft {
     const [across, down] =
       (element.rotation ?? 0) % 180 ? (['height', 'width'] as const) : (['width', 'height'] as const);
     if (x >= this.settings.width || y >= this.settings.height)
-      return this.changed('What lies outside the label is left out.');
+      return this.lost('What lies outside the label is left out.');
     const placed = { ...element, x: Math.max(0, x), y: Math.max(0, y) };
     if (placed.type === 'text' && placed.height) {
       // A text's box has room around its letters, so one at the very edge is moved in a little instead.
@@ -114,10 +117,15 @@ export interface Colour {
   alpha: number;
 }
 
-/** Undefined for a colour that cannot be seen. Only what is nearly white stays white. */
-export function inkOf({ red, green, blue, alpha }: Colour, draft: Draft): 'black' | 'white' | undefined {
+export type Ink = 'black' | 'white';
+
+/** Undefined for a colour that cannot be seen. An area stays black only where it is dark, as black may be printed on it. */
+export function inkOf({ red, green, blue, alpha }: Colour, draft: Draft, isArea = false): Ink | undefined {
   if (alpha < 0.1) return undefined;
   const brightness = 0.3 * red + 0.59 * green + 0.11 * blue;
-  if (brightness > 0.02 && brightness < 0.98) draft.changed('Colours and greys are black or white.');
-  return brightness > 0.75 ? 'white' : 'black';
+  const isPlain = brightness < 0.02 || brightness > 0.98;
+  if (isArea && !isPlain)
+    draft.lost('Areas of colour or grey are black where they are dark, and otherwise white.');
+  else if (!isPlain) draft.changed('Coloured text and lines are black, or white where they are pale.');
+  return brightness > (isArea ? 0.35 : 0.9) ? 'white' : 'black';
 }

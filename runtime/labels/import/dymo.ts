@@ -9,6 +9,7 @@ import {
   MILLIMETRES_PER_POINT,
   type Area,
   type Draft,
+  type Ink,
   type Rotation,
 } from './draft.js';
 import { bracketed } from './gs1.js';
@@ -96,13 +97,13 @@ class Template {
     else this.draft.lost(`${quote(textOf(object, 'Name'))}, a ${object.name}, is left out.`);
   }
 
-  private ink(colour: XmlElement | undefined): 'black' | 'white' | undefined {
+  private ink(colour: XmlElement | undefined, isArea = false): Ink | undefined {
     if (!colour) return 'black';
     const { Red, Green, Blue, Alpha, R, G, B, A } = colour.attributes;
     const [red, green, blue, alpha] = Alpha
       ? [Red, Green, Blue, Alpha].map((part) => Number(part) / 255)
       : [R, G, B, A].map(Number);
-    return inkOf({ red: red!, green: green!, blue: blue!, alpha: alpha! }, this.draft);
+    return inkOf({ red: red!, green: green!, blue: blue!, alpha: alpha! }, this.draft, isArea);
   }
 
   /** Programs fill a DYMO label by the names of its objects, so each is a variable, with the designed text as its default. */
@@ -225,7 +226,7 @@ class Template {
       return this.draft.lost(`A shape of the kind ${quote(kind)} is left out.`);
     const filling =
       child(object, 'FillColor') ?? descendants(child(object, 'Brushes', 'FillBrush'), 'Color')[0];
-    const fill = filling !== undefined && this.ink(filling) === 'black';
+    const fill = filling !== undefined && this.ink(filling, true) === 'black';
     this.draft.add({
       type: kind === 'Ellipse' ? 'ellipse' : 'box',
       x,

@@ -4,7 +4,16 @@ import { LabelwireError, quote } from '../../base/errors.js';
 import { literalTemplate } from '../../base/template.js';
 import { contentOf, type XmlElement } from '../../filters/xml.js';
 import type { Symbology } from '../format/elements.js';
-import { inkOf, MILLIMETRES_PER_POINT, type Area, type Draft, type DraftOf, type Rotation } from './draft.js';
+import {
+  inkOf,
+  MILLIMETRES_PER_POINT,
+  type Area,
+  type Draft,
+  type DraftOf,
+  type Ink,
+  type Rotation,
+  USUAL_WIDTH,
+} from './draft.js';
 import { child, children } from './xml.js';
 
 const POINT = MILLIMETRES_PER_POINT;
@@ -15,8 +24,8 @@ const PAPERS: Record<string, [number, number]> = {
 };
 /** gLabels keeps this much room between a text and its box. */
 const TEXT_MARGIN = 3 * POINT;
-/** Before version 4, a type size was a third larger than the points that it printed. */
-const OLD_FONT_SCALE = 0.75;
+/** Version 4 sets type at 96 dots to the inch, on a page of 72. */
+const NEW_FONT_SCALE = 96 / 72;
 
 /** By a style's name in small letters, without its punctuation. */
 const SYMBOLOGIES: [RegExp, Symbology][] = [
@@ -159,11 +168,11 @@ class Project {
     return parts.join('');
   }
 
-  private ink(object: XmlElement, name: string): 'black' | 'white' | undefined {
+  private ink(object: XmlElement, name: string): Ink | undefined {
     if (object.attributes[`${name}_field`]) this.draft.lost('A colour that comes from the data is black.');
     const rgba = Number(object.attributes[name] ?? (name === 'fill_color' ? 0 : 0xff));
     const [red, green, blue, alpha] = [24, 16, 8, 0].map((shift) => ((rgba >>> shift) & 0xff) / 255);
-    return inkOf({ red: red!, green: green!, blue: blue!, alpha: alpha! }, this.draft);
+    return inkOf({ red: red!, green: green!, blue: blue!, alpha: alpha! }, this.draft, name === 'fill_color');
   }
 
   /** Where a part of the object, in the object's own coordinates, comes to lie on the label. */
@@ -222,21 +231,21 @@ class Project {
     if (!color || !value.trim()) return;
     if (isSet(style, 'font_underline')) this.draft.lost('Text is not underlined.');
     const { font_family: family = 'Sans', font_size, font_weight = '', line_spacing } = style.attributes;
-    const size = (Number(font_size) || 10) * (this.isOld ? OLD_FONT_SCALE : 1);
+    const size = (Number(font_size) || 10) * (this.isOld ? 1 : NEW_FONT_SCALE);
     const lineSpacing = 1.17 * (Number(line_spacing) || 1);
     const lines = value.split('\n');
     const needed = lines.length * size * lineSpacing * POINT + 0.3;
     // A box of no size grows with its text, and is as wide as its longest line.
     const longest = Math.max(...lines.map((line) => line.length + (line.includes('[') ? 12 : 0)));
     const width =
-      whole.width > 2 * TEXT_MARGIN ? whole.width - 2 * TEXT_MARGIN : longest * size * POINT * 0.62;
-    const top = this.isOld ? 0 : TEXT_MARGIN;
+      whole.width > 2 * TEXT_MARGIN ? whole.width - 2 * TEXT_MARGIN : longest * size * POINT * 0.7;
+    const top = this.isOld ? 0.5 : TEXT_MARGIN;
     const area = { x: TEXT_MARGIN, y: top, width, height: Math.max(needed, whole.height - 2 * top) };
     const align = (whole.width && (object.attributes.justify ?? object.attributes.align)) || '';
     const verticalAlign = object.attributes.valign ?? '';
     this.draft.add({
       ...{ type: 'text', ...this.place(object, area), size, color, lineSpacing, fit: 'shrink', value },
-      font: /^sans( serif)?$/i.test(family) ? undefined : family,
+      ...(/^sans( serif)?$/i.test(family) ? { stretch: USUAL_WIDTH } : { font: family }),
       bold: /bold/i.test(font_weight),
       italic: isSet(style, 'font_italic'),
       align: /center/i.test(align) ? 'center' : /right/i.test(align) ? 'right' : 'left',
@@ -266,7 +275,7 @@ class Project {
     const readable = isSet(object, 'text') && !isMatrix;
     // The box of gLabels includes the quiet zones and the readable line.
     const side = Math.min(whole.width, whole.height);
-    const margin = isMatrix ? side * 0.08 : Math.max(2.6, whole.width * 0.05);
+    const margin = isMatrix ? side * (this.isOld ? 0 : 0.08) : 2.6;
     const area = isMatrix
       ? { x: margin, y: margin, width: side - 2 * margin, height: side - 2 * margin }
       : { x: margin, y: 1, width: whole.width - 2 * margin, height: whole.height - 2 };

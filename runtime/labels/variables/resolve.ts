@@ -39,10 +39,20 @@ export function givenValue(slot: Slot, run: Run, record?: SourceRecord): string 
   return given === '' && isMade ? undefined : given;
 }
 
+/** Whether a stored counter has no number to give, as the data has given all that would be made from it. */
+export function isIdle(slot: Slot, run: Run, record?: SourceRecord): boolean {
+  const isGiven = (one: Slot): boolean => !one.readsItself && givenValue(one, run, record) !== undefined;
+  return slot.serves !== undefined && !isGiven(slot) && slot.serves.every(isGiven);
+}
+
 export function resolve(occasion: Occasion, slots: readonly Slot[], record?: SourceRecord): Resolved {
   const values = new Array<string>(occasion.slots.all.length);
   let changing: Resolved['changing'];
   for (const slot of slots) {
+    if (slot.serves && isIdle(slot, occasion.run, record)) {
+      values[slot.index] = '';
+      continue;
+    }
     const source = sourceOf(slot, occasion, record);
     if (typeof source === 'string') values[slot.index] = source;
     else if (slot.derivation && !source.steps && !slot.inputs.some((input) => changing?.has(input)))

@@ -30,6 +30,8 @@ export interface Slot {
   /** Its derivation reads its own name, which there means the value as given. */
   readsItself: boolean;
   check?: (value: string) => void;
+  /** For a stored counter that the label does not show: the formulas that are made from it. */
+  serves?: Slot[];
 }
 
 export class Slots {
@@ -41,12 +43,16 @@ export class Slots {
 
   constructor(declared: Record<string, VariableSettings>, referenced: Iterable<string>) {
     for (const [name, settings] of Object.entries(declared)) this.add(name, settings);
-    for (const name of referenced) this.add(name, {});
+    const shown = new Set([...referenced].map((name) => this.add(name, {})));
     for (const slot of this.all) {
       const { names = [], optionalNames = [] } = slot.derivation ?? {};
       const read = names.map((name) => this.add(name, optionalNames.includes(name) ? { default: '' } : {}));
       slot.inputs = read.filter((input) => input !== slot);
       slot.readsItself = read.includes(slot);
+    }
+    for (const slot of this.all.filter((one) => one.settings.counter && !shown.has(one))) {
+      const readers = this.all.filter(({ inputs }) => inputs.includes(slot));
+      if (readers.length) slot.serves = readers;
     }
     this.ordered = withInputs(this.all);
   }

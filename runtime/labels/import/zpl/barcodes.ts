@@ -171,7 +171,7 @@ const ENCODERS: Record<string, string> = {
 
 /** The symbol's length and height in dots, before any turn. */
 function sizeOf(
-  { symbology, module, height = 0, columns, errorCorrection }: Barcode,
+  { symbology, module, height = 0, columns, errorCorrection, ratio }: Barcode,
   sample: string,
 ): [number, number] {
   if (symbology === 'maxicode') return [30 * module, 29 * module];
@@ -182,7 +182,8 @@ function sizeOf(
       ...(errorCorrection && { eclevel: errorCorrection }),
     };
     const [symbol] = bwip.raw(ENCODERS[symbology] ?? symbology, sample, options as never);
-    if ('sbs' in symbol!) return [symbol.sbs.reduce((sum, width) => sum + width, 0) * module, height];
+    const dotsOf = (width: number): number => Math.round(module * (ratio && width > 1 ? ratio : width));
+    if ('sbs' in symbol!) return [symbol.sbs.reduce((sum, width) => sum + dotsOf(width), 0), height];
     return [symbol!.pixx * module, symbol!.pixy * module];
   } catch {
     // Data that cannot be encoded is reported when the label is tried.
@@ -190,9 +191,7 @@ function sizeOf(
   }
 }
 
-// A printer leaves this much above a QR code that ^FO places, and three cells below one that ^FT does.
-const ABOVE_QR = 10;
-
+/** A printer leaves ^BY's height above a QR code that ^FO places, and three cells below one that ^FT does. */
 export function symbolArea(field: Field, symbol: Barcode, sample: string): Area {
   const [length, depth] = sizeOf(symbol, sample);
   const { rotation = 0 } = symbol;
@@ -201,7 +200,7 @@ export function symbolArea(field: Field, symbol: Barcode, sample: string): Area 
   if (!field.typeset)
     return {
       x: field.x - (field.rightJustified ? width : 0),
-      y: field.y + (isQr ? ABOVE_QR : 0),
+      y: field.y + (isQr ? field.bars.height : 0),
       width,
       height,
     };

@@ -1,7 +1,7 @@
 // From ZPL's fields, in dots, to the elements of a label file.
 import { compileTemplate } from '../../../base/template.js';
 import { MILLIMETRES_PER_INCH, type Area, type Draft, type DraftElement } from '../draft.js';
-import { readSymbol, symbolArea } from './barcodes.js';
+import { readSymbol, symbolArea, type Barcode } from './barcodes.js';
 import { letterAt, numberAt, readCommands, type Command } from './commands.js';
 import { readFormat, type Field, type Format } from './fields.js';
 import { placeText } from './text.js';
@@ -24,7 +24,8 @@ const COMMON_STOCK = [
   [4, 8],
 ] as const;
 const LENGTHS = ['x', 'y', 'width', 'height', 'thickness', 'radius', 'module'] as const;
-const OVERHANG = 24;
+/** Lines, text and the margins of pictures often go a little past the edge. A barcode may not. */
+const OVERHANG = 1.07;
 const USUAL_CHARACTERS = 16;
 
 /** An element in dots, and the area that it is sure to cover. */
@@ -41,6 +42,18 @@ function overlap(a: Area, b: Area): Area | undefined {
   const width = Math.min(a.x + a.width, b.x + b.width) - x;
   const height = Math.min(a.y + a.height, b.y + b.height) - y;
   return width > 0 && height > 0 ? { x, y, width, height } : undefined;
+}
+
+/** ZPL places the bars. A label file places the bars and their readable line together. */
+function withReadableLine(symbol: Barcode, bars: Area, dpi: number): Piece {
+  const { module, height, readable, rotation = 0 } = symbol;
+  if (!height || readable === false) return { element: { ...symbol, x: bars.x, y: bars.y }, covers: bars };
+  const size = Math.min(24, Math.max(6, Math.round((module * 9 * 72) / dpi)));
+  const line = (size * dpi) / 72 + module;
+  const [start, extent] = rotation % 180 ? (['x', 'width'] as const) : (['y', 'height'] as const);
+  const comesFirst = (readable === 'above') === (rotation === 0 || rotation === 270);
+  const covers = { ...bars, [start]: bars[start] - (comesFirst ? line : 0), [extent]: bars[extent] + line };
+  return { element: { ...symbol, x: covers.x, y: covers.y, size }, covers };
 }
 
 class Converter {
@@ -77,7 +90,7 @@ class Converter {
         dither: false,
         data: png.toString('base64'),
       } as const;
-      this.pieces.push({ element, covers: { ...area, width: width - OVERHANG } });
+      this.pieces.push({ element, covers: area });
     } else if (kind?.name === '^GS')
       this.draft.lost(`The symbol ^GS at ${x},${field.y} is not carried over.`);
     else if (kind?.name.startsWith('^G')) this.shape(field, kind);
@@ -118,13 +131,7 @@ class Converter {
     const symbol = readSymbol(field, value, this.draft);
     if (!symbol) return;
     const covers = symbolArea(field, symbol, symbol.value === value ? (sample ?? value) : symbol.value);
-    const { x, y, width, height } = covers;
-    // Room for the quiet zone or the readable line, whichever way it is turned.
-    const margin = symbol.height ? 12 * symbol.module : 2 * symbol.module;
-    this.pieces.push({
-      element: { ...symbol, x, y },
-      covers: { x, y, width: width + margin, height: height + margin },
-    });
+    this.pieces.push(withReadableLine(symbol, covers, this.dpi));
   }
 
   private text(field: Field, value: string, sample: string | undefined): void {
@@ -137,6 +144,9 @@ class Converter {
     const color = field.reverse && this.isOnBlack(inside) ? 'white' : 'black';
     // The box is generous. Where it starts before the label does, it is cut there, so that the text stays in place.
     const cut = Math.min(0, field.rotation % 180 ? area.y : area.x);
+    // How far the letters surely go on from `inside`.
+    const runsOn = field.rotation < 180 && element.align === 'left' && !field.block;
+    const reach = runsOn ? (sample ?? value).trimEnd().length * size * element.stretch! * 0.4 : 0;
     this.pieces.push({
       element: {
         ...element,
@@ -148,9 +158,9 @@ class Converter {
         size: Math.min(1000, Math.max(1, (size * 72) / this.dpi)),
       },
       covers: {
-        ...area,
-        width: field.rotation % 180 ? size : area.width * 0.6,
-        height: field.rotation % 180 ? area.height * 0.6 : size,
+        x: inside[0],
+        y: inside[1],
+        ...(field.rotation % 180 ? { width: 0, height: reach } : { width: reach, height: 0 }),
       },
     });
   }
@@ -168,9 +178,7 @@ class Converter {
     const area = { x: field.x, y: field.y - (field.typeset ? height : 0), width, height };
     const color = letterAt(command, isCircle ? 2 : 3) === 'W' ? 'white' : 'black';
     const fill = thickness * 2 >= Math.min(width, height);
-    // Lines are often drawn a little past the edge.
-    const covers = { ...area, width: width - OVERHANG, height: height - OVERHANG };
-    const add = (element: DraftElement): void => void this.pieces.push({ element, covers });
+    const add = (element: DraftElement): void => void this.pieces.push({ element, covers: area });
     if (command.name === '^GD')
       return add({
         type: 'line',
@@ -205,6 +213,13 @@ class Converter {
   }
 }
 
+function reachOf(pieces: Piece[], start: 'x' | 'y', extent: 'width' | 'height'): number {
+  return pieces.reduce((most, { element, covers }) => {
+    const end = covers ? covers[start] + covers[extent] : 0;
+    return Math.max(most, (element[start] ?? 0) + 1, element.type === 'barcode' ? end : end / OVERHANG);
+  }, 0);
+}
+
 function sizeInDots({ setup }: Format, pieces: Piece[], dpi: number, draft: Draft): [number, number] {
   const stated = (name: string): number | undefined => {
     const dots = setup.has(name) ? numberAt(setup.get(name)!, 0) : undefined;
@@ -212,16 +227,12 @@ function sizeInDots({ setup }: Format, pieces: Piece[], dpi: number, draft: Draf
   };
   const [width, height] = [stated('^PW'), stated('^LL')];
   if (width && height) return [width, height];
-  const right = pieces.reduce((most, { covers }) => Math.max(most, covers ? covers.x + covers.width : 0), 0);
-  const bottom = pieces.reduce(
-    (most, { covers }) => Math.max(most, covers ? covers.y + covers.height : 0),
-    0,
-  );
+  const [right, bottom] = [reachOf(pieces, 'x', 'width'), reachOf(pieces, 'y', 'height')];
   const fits = (inches: number, needed: number): boolean => inches * dpi >= needed;
   const stock = COMMON_STOCK.find(
     ([across, down]) => fits(across, width ?? right) && fits(down, height ?? bottom),
   );
-  const [across, down] = stock ? [stock[0] * dpi, stock[1] * dpi] : [right + dpi / 8, bottom + dpi / 8];
+  const [across, down] = stock ? [stock[0] * dpi, stock[1] * dpi] : [right * OVERHANG, bottom * OVERHANG];
   const size: [number, number] = [width ?? across, height ?? down];
   const [shownWidth, shownHeight] = size.map((dots) => Math.round((dots * MILLIMETRES_PER_INCH) / dpi));
   draft.changed(

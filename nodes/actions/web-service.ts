@@ -19,15 +19,15 @@ export default defineAction({
   settings: {
     wsdl: field.text({ title: 'WSDL', help: 'Its URL, or a file in the workspace.', required: true }),
     operation: field.text({ title: 'Operation', help: 'Its name, or `port/name`.', required: true }),
-    inputs: field.rows({
-      title: 'Inputs',
+    parameters: field.rows({
+      title: 'Parameters',
       help: 'The values to send. Those not listed are left out.',
       columns: {
         name: field.text({ title: 'Path', help: 'In the request.', required: true }),
         value: field.rawTemplate({ title: 'Value', help: 'Text with `[Name]`.', default: '' }),
       },
     }),
-    outputs: field.rows({
+    results: field.rows({
       title: 'Results',
       help: 'Empty: every value of the answer, under its own name. One that the answer lacks unsets its variable.',
       columns: {
@@ -65,9 +65,9 @@ export default defineAction({
       advanced: true,
     }),
   },
-  sets: ({ outputs, faultVariable }) =>
-    outputs.length
-      ? [...outputs.map(({ variable }) => variable), ...(faultVariable ? [faultVariable] : [])]
+  sets: ({ results, faultVariable }) =>
+    results.length
+      ? [...results.map(({ variable }) => variable), ...(faultVariable ? [faultVariable] : [])]
       : 'any',
   prepare: (settings): Connection => ({ ...settings }),
   async test(settings, node) {
@@ -89,15 +89,15 @@ export default defineAction({
       }));
     },
   },
-  async run({ operation, inputs, outputs, faultVariable }, step, connection) {
-    const given = inputs.map(({ name, value }): [string, string] => [name, value.expand(step.lookup)]);
+  async run({ operation, parameters, results, faultVariable }, step, connection) {
+    const given = parameters.map(({ name, value }): [string, string] => [name, value.expand(step.lookup)]);
     if (!(await step.act(`call the web service operation ${operation}`)))
-      return standIn(step.variables, [...outputs.map(({ variable }) => variable), faultVariable]);
-    const request = { operation, given, wanted: outputs, signal: step.job.signal };
-    const { fault, results } = await (await calls()).callService(connection, request, step.workspace);
+      return standIn(step.variables, [...results.map(({ variable }) => variable), faultVariable]);
+    const request = { operation, given, wanted: results, signal: step.job.signal };
+    const { fault, values } = await (await calls()).callService(connection, request, step.workspace);
     if (faultVariable) step.variables.set(faultVariable, fault ?? '');
     else if (fault)
       throw new LabelwireError('web-service-fault', `${operation} failed: ${quote(fault, 300)}.`);
-    for (const [name, value] of results) step.variables.set(name, value);
+    for (const [name, value] of values) step.variables.set(name, value);
   },
 });

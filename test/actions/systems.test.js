@@ -23,23 +23,23 @@ describe('Web Service and Send HL7', function () {
 
   before(async () => {
     [stock, lis] = [await stockService(), await hl7Receiver(acknowledge)];
-    const inputs = [
+    const parameters = [
       { name: 'Sku', value: '[Sku]' },
       { name: 'site', value: 'North' },
     ];
     const call = (more) =>
-      node('lw-web-service', { wsdl: `${stock.url}?wsdl`, operation: 'getItem', inputs, ...more });
+      node('lw-web-service', { wsdl: `${stock.url}?wsdl`, operation: 'getItem', parameters, ...more });
     const send = (more) =>
       node('lw-hl7-send', { host: '127.0.0.1', port: lis.port, message: MESSAGE, ...more });
-    const outputs = [
+    const results = [
       { name: 'item/price', variable: 'Cost' },
       { name: 'note', variable: 'Note' },
     ];
     bench = await startBench({
       all: probed(call({ credentials: { user: 'erp', password: 'secret' } })),
-      mapped: probed(call({ outputs, faultVariable: 'Fault' })),
+      mapped: probed(call({ results, faultVariable: 'Fault' })),
       misnamed: call({ operation: 'GetItems' }),
-      misread: call({ outputs: [{ name: 'cost', variable: 'Cost' }] }),
+      misread: call({ results: [{ name: 'cost', variable: 'Cost' }] }),
       locked: call({ endpoint: `${stock.origin}/locked` }),
       silent: call({ wsdl: `${stock.origin}/silent`, timeout: 0.2 }),
       hl7: probed(send({ fields: [{ name: 'Said', path: 'MSA-3' }] })),

@@ -39,15 +39,15 @@ export async function callService(
   connection: Connection,
   { operation: name, given, wanted, signal }: Request,
   workspace: Workspace,
-): Promise<{ fault?: string; results: [variable: string, value: string | undefined][] }> {
+): Promise<{ fault?: string; values: [variable: string, value: string | undefined][] }> {
   const service = await serviceOf(connection, workspace);
   const operation = service.find(name);
   const envelope = service.envelope(operation, given);
   const url = connection.endpoint ?? envelope.url;
   const access = { ...connection, mostBytes: workspace.limits.inputBytes, signal };
   const { fault, leaves } = await readAnswer(url, await exchange(url, access, envelope));
-  if (fault) return { fault, results: [] };
-  if (wanted.length === 0) return { results: byOwnName(leaves) };
+  if (fault) return { fault, values: [] };
+  if (wanted.length === 0) return { values: byOwnName(leaves) };
 
   const described = operation.outputs.map((path): Leaf => [path, '']);
   const unknown = wanted.find(({ name: path }) => valueAt([...leaves, ...described], path) === undefined);
@@ -60,5 +60,5 @@ export async function callService(
       `${operation.name} has no result ${quote(unknown.name)}.${hint}`,
     );
   }
-  return { results: wanted.map(({ name: path, variable }) => [variable, valueAt(leaves, path)]) };
+  return { values: wanted.map(({ name: path, variable }) => [variable, valueAt(leaves, path)]) };
 }

@@ -48,7 +48,8 @@ export const pdfmeTemplate = {
   schemas: [[...texts.map(pdfmeField('text')), pdfmeField('code128')(bars), pdfmeField('qrcode')(square)]],
 };
 
-const frame = ({ x, y, width, height }) => `x="${x}mm" y="${y}mm" w="${width}mm" h="${height}mm"`;
+const frame = ({ x, y, width, height }) =>
+  `x="${x}mm" y="${y}mm" w="${width}mm" h="${height}mm" a0="1" a1="0" a2="0" a3="1" a4="0" a5="0"`;
 const glabelsText = (text) =>
   `<Object-text ${frame(text)} justify="Left" valign="Top" auto_shrink="False"><Span color="0x000000ff" font_family="Sans" font_size="${text.size}" font_weight="Regular" font_italic="False" line_spacing="1"><Field name="${text.name}"/></Span></Object-text>`;
 const glabelsBarcode = (code, backend, style) =>

@@ -1,5 +1,6 @@
 // Renders label files in this process, without a workspace.
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { PNG } from 'pngjs';
 import { render } from '#runtime/render/render';
@@ -68,4 +69,48 @@ export function inkOf(png, { x: left = 0, y: top = 0, width, height } = {}) {
     }
   }
   return box;
+}
+
+export const text = (value, more) => ({ type: 'text', x: 5, y: 5, value, ...more });
+
+export const barcode = (symbology, value, more) => ({
+  type: 'barcode',
+  x: 8,
+  y: 8,
+  symbology,
+  value,
+  ...more,
+});
+
+/** The text that ZPL sets in the printer's font, as `{ x, y, size, text }` with `y` at the baseline. */
+export async function linesOf(label, options) {
+  const fields = (await zplOf(label, options)).matchAll(
+    /\^FT(\d+),(\d+)\^A0.,(\d+),\d+(?:\^F[HR])*\^FD([^^]*)/g,
+  );
+  return [...fields].map(([, x, y, size, text]) => ({
+    x: Number(x),
+    y: Number(y),
+    size: Number(size),
+    text,
+  }));
+}
+
+export function assertNear(actual, expected, tolerance = 1) {
+  assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} is not within ${tolerance} of ${expected}`);
+}
+
+export function assertSameBox(actual, expected, tolerance = 0) {
+  for (const side of ['left', 'top', 'right', 'bottom']) assertNear(actual[side], expected[side], tolerance);
+}
+
+export const hasPoppler = spawnSync('pdftoppm', ['-v']).status === 0;
+
+/** The text of each page. Needs Poppler. */
+export function pdfText(pdf) {
+  const { stdout, stderr } = spawnSync('pdftotext', ['-', '-'], { input: pdf, encoding: 'utf8' });
+  assert.equal(stderr, '');
+  return stdout
+    .split('\f')
+    .slice(0, -1)
+    .map((page) => page.replace(/[\u202a-\u202e]/g, '').trim());
 }

@@ -10,6 +10,7 @@ import { fold } from '../../runtime/base/names.js';
 import { Variables, type Values } from '../../runtime/base/variables.js';
 import { encodeText, requireEncoding } from '../../runtime/filters/encodings.js';
 import { destinationOf } from '../../runtime/jobs/destination.js';
+import { connectionOf } from '../../runtime/sources/tcp/connection.js';
 import { defineAction, type NodeContext } from '../kit/define.js';
 import { field } from '../kit/fields.js';
 
@@ -47,14 +48,14 @@ The text can use the job's variables, and these:
       default: 'client',
     }),
     server: field.converted(
-      { title: 'Server', help: 'As `host:port`.', required: true, when: { to: ['server'] } },
+      { title: 'Server', help: 'As `host:port`.', required: true, showWhen: { to: ['server'] } },
       serverAddress,
     ),
     file: field.template({
       title: 'File',
       help: 'Each report is added to it. In `out/` or another allowed folder.',
       required: true,
-      when: { to: ['file'] },
+      showWhen: { to: ['file'] },
     }),
     text: field.rawTemplate({
       title: 'Text',
@@ -88,17 +89,16 @@ The text can use the job's variables, and these:
     const given = Object.fromEntries([...own].map((one) => [one, requireVariable(one, step.lookup)]));
     const path = to === 'file' ? workspace.folders.forWriting(file!) : undefined;
     if (job.preview) return void job.log.push(`Not done in a preview: report the status of ${name}`);
-    const { reply } = job.input;
-    const isTcp = reply && step.service.triggers.typeOf(job.trigger) === 'lw-tcp-trigger';
-    if (to === 'client' && !isTcp) return step.warn('The job has no TCP client to report to.');
+    const client = connectionOf(job.input);
+    if (to === 'client' && !client) return step.warn('The job has no TCP client to report to.');
 
     const report = (status: Values): unknown => {
       const values = Variables.of({ ...given, ...status });
       const bytes = encodeText(text.expand(values.get) + ENDINGS[ending], encoding);
-      if (to === 'client') return reply!({ body: bytes });
+      if (to === 'client') return client!.reply({ body: bytes });
       return path ? addToFile(path, bytes) : sendToServer(server!, bytes);
     };
-    const receiver = to === 'client' ? reply : (path ?? `${server!.host}:${server!.port}`);
+    const receiver = to === 'client' ? client : (path ?? `${server!.host}:${server!.port}`);
     watchers.get(step.node)!.watch({ printer: name, receiver, report });
   },
 });

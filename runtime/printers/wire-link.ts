@@ -108,8 +108,15 @@ class ReportingLink implements Link {
     if (!dialect.counter || !this.mayCount || memory.hasCounter === false) return undefined;
     wire.received = '';
     send(wire, bytesOf(dialect.counter.query));
+    if (!memory.hasCounter) {
+      // A printer without a counter may not answer at all. Its answer to the next question shows that it has read on.
+      send(wire, bytesOf(dialect.query));
+      this.behind = !(await wire.expect(dialect.read, ANSWER_MILLISECONDS).catch(ignore));
+      if (this.behind) return undefined;
+    }
     const patience = memory.hasCounter ? ANSWER_MILLISECONDS : COUNTER_MILLISECONDS;
     const answer = await wire.expect(dialect.counter.read, patience).catch(ignore);
+    this.behind = !answer && memory.hasCounter === true;
     if (!wire.failure) memory.hasCounter ??= answer?.value !== undefined;
     return answer?.value;
   }

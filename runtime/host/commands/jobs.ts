@@ -23,7 +23,7 @@ const pathOf = (id: string, rest = ''): string => `/jobs/${encodeURIComponent(id
 
 function queryOf(values: Record<string, string | number | undefined>): string {
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
-  return `?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}`;
+  return `?${new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]))}`;
 }
 
 async function show(options: JobOptions, job: Promise<JobSummary>): Promise<void> {

@@ -81,6 +81,11 @@ export class Doubt {
     return Date.now() - this.heardAt > this.desk.printer.failoverAfter * 1000;
   }
 
+  /** The printer could not be reached, so it may have been switched off. */
+  noteBreak(): void {
+    this.facts.broken = true;
+  }
+
   /** Waits until the printer has finished what it has. False where it fell silent, or the sender is stopping. */
   async ask(link: Link): Promise<boolean> {
     const { desk } = this;
@@ -118,7 +123,7 @@ export class Doubt {
       return desk.tell({ type: 'labels-settled', level: 'info', message, job });
     }
     const stillTaken = without(taken, printed);
-    const mayBeLost = broken && !keptItsQueue;
+    const mayBeLost = (broken || (note && counter !== undefined)) && !keptItsQueue;
     const known = changesTo(keptItsQueue ? 'printed' : 'sent', mayBeLost ? [] : stillTaken);
     const unknown = [...(mayBeLost ? stillTaken : []), ...without(written, printed)];
     await desk.giveUp(unknown, cause, [...changesTo('printed', printed), ...known], null);

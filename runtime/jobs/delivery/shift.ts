@@ -8,6 +8,8 @@ import { Flight } from './flight.js';
 import { NEVER, sleep } from './parts.js';
 import { sendReported, sendUnreported, WriteFailed } from './sending.js';
 
+/** These keep their jobs while they cannot be reached. */
+const SPOOLERS = ['ipp', 'ipps', 'cups'];
 const FIRST_RETRY_MILLISECONDS = 100;
 const LAST_RETRY_MILLISECONDS = 1000;
 /** Each try at a printer that keeps dropping labels costs one, so those grow rarer. */
@@ -129,6 +131,7 @@ export class Shift {
 
   private failed(error: unknown): Promise<void> {
     this.failures++;
+    if (!this.desk.ending.aborted && !SPOOLERS.includes(this.desk.printer.scheme)) this.doubt?.noteBreak();
     this.lastFailure = error;
     return this.desk.report({
       state: 'offline',

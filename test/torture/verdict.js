@@ -1,0 +1,99 @@
+// Compares three things: what was acknowledged, what the journal says, and what the printers printed.
+const MOST_NAMED = 5;
+
+async function allOf(server, path) {
+  const items = [];
+  for (let cursor = ''; cursor !== null;) {
+    const { body } = await server.api('GET', `${path}limit=1000&cursor=${encodeURIComponent(cursor)}`);
+    items.push(...body.items);
+    cursor = body.next;
+  }
+  return items;
+}
+
+/** The states that the journal has for each label id, and the size of each loss that it reported. */
+export async function readJournal(server) {
+  const states = new Map();
+  for (const job of await allOf(server, '/jobs?')) {
+    for (const { state, variables } of await allOf(server, `/jobs/${job.id}/labels?`))
+      states.set(variables.Id, [...(states.get(variables.Id) ?? []), state]);
+  }
+  const losses = (await allOf(server, '/events?type=labels-unknown&')).map(({ printer, message }) => ({
+    printer,
+    labels: Number(/printed (\d+) label/.exec(message)[1]),
+  }));
+  return { states, losses };
+}
+
+/** Labels that come before one of their sender's earlier labels, or whose job another has broken into. */
+function outOfOrder(printed) {
+  const last = new Map();
+  let jobBefore;
+  return printed.filter((id) => {
+    const [sender, ...numbers] = id.split('-');
+    const [job, label] = numbers.map(Number);
+    const before = last.get(sender) ?? { job: 0 };
+    const goesOn = job === before.job && label > before.label && jobBefore === `${sender}-${job}`;
+    last.set(sender, { job, label });
+    jobBefore = `${sender}-${job}`;
+    return !(job > before.job || goesOn);
+  });
+}
+
+/** `printers` have `name`, `printed`, `window`, and `cuts`: how many faults could have cost them a window. */
+export function judge({ jobs, printers, states, losses }) {
+  const problems = [];
+  const table = {};
+  for (const { name, printed, window, cuts } of printers) {
+    const note = (what, ids) => {
+      if (ids.length > 0)
+        problems.push(`${name}: ${ids.length} ${what}, such as ${ids.slice(0, MOST_NAMED)}`);
+      return ids.length;
+    };
+    const acknowledged = new Set(jobs.filter(({ printer }) => printer === name).flatMap(({ ids }) => ids));
+    const times = new Map();
+    for (const id of printed) times.set(id, (times.get(id) ?? 0) + 1);
+    const where = (check) =>
+      [...acknowledged].filter((id) => check(states.get(id) ?? [], times.get(id) ?? 0));
+    const unknown = where(([state]) => state === 'unknown');
+    const largest = Math.max(
+      0,
+      ...losses.filter(({ printer }) => printer === name).map(({ labels }) => labels),
+    );
+
+    note(
+      'never acknowledged',
+      printed.filter((id) => !acknowledged.has(id)),
+    );
+    note(
+      'not in the journal once',
+      where((kept) => kept.length !== 1),
+    );
+    note(
+      'in a wrong state',
+      where(([state]) => !['sent', 'printed', 'unknown'].includes(state)),
+    );
+    if (largest > window || unknown.length > window * cuts)
+      problems.push(
+        `${name}: ${unknown.length} unknown in ${cuts} faults, ${largest} at once; the window is ${window}`,
+      );
+    table[name] = {
+      acknowledged: acknowledged.size,
+      printed: printed.length,
+      lost: note(
+        'lost',
+        where(([state], count) => count === 0 && state !== 'unknown'),
+      ),
+      doubled: note(
+        'doubled',
+        where((_, count) => count > 1),
+      ),
+      'out of order': note('out of order', outOfOrder(printed)),
+      unknown: unknown.length,
+      'unknown, not printed': unknown.filter((id) => !times.has(id)).length,
+      'most unknown at once': largest,
+      window,
+    };
+  }
+  return { printers: table, problems };
+}

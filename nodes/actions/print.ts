@@ -12,6 +12,10 @@ function parseWait(text: string): number {
   return word === 'true' ? 60 : word === 'false' ? 0 : parseNumber(text, { min: 0, max: 86_400 });
 }
 
+function parseCut(text: string): number | 'job' {
+  return text.trim().toLowerCase() === 'job' ? 'job' : parseNumber(text, { min: 1, whole: true });
+}
+
 export default defineAction({
   type: 'lw-print',
   title: 'print label',
@@ -53,6 +57,22 @@ export default defineAction({
       max: 30,
       advanced: true,
     }),
+    offsetX: field.numberTemplate({
+      title: 'Offset right',
+      help: 'Moves the print.',
+      unit: 'mm',
+      advanced: true,
+    }),
+    offsetY: field.numberTemplate({
+      title: 'Offset down',
+      help: 'Moves the print.',
+      unit: 'mm',
+      advanced: true,
+    }),
+    cut: field.converted(
+      { title: 'Cut', help: 'After every so many labels, or `job` for once after the last.', advanced: true },
+      parseCut,
+    ),
     tray: field.template({ title: 'Tray', help: 'The paper tray of an office printer.', advanced: true }),
     file: field.template({
       title: 'Print to file',
@@ -67,7 +87,22 @@ export default defineAction({
     }),
   },
   run(named, step) {
-    const { quantity, copies, sets, skip, speed, darkness, tray, file, append, jobName, wait } = named;
+    const {
+      quantity,
+      copies,
+      sets,
+      skip,
+      speed,
+      darkness,
+      offsetX,
+      offsetY,
+      cut,
+      tray,
+      file,
+      append,
+      jobName,
+      wait,
+    } = named;
     const label = step.openLabel(named.label);
     const toFile = file === undefined ? undefined : { path: file, append };
     if (jobName) step.job.name = jobName;
@@ -75,7 +110,7 @@ export default defineAction({
       label,
       destination: destinationOf(step.workspace, label, named.printer ?? step.printer, toFile),
       run: { values: step.data, internal: step.internal, quantity, copies, sets },
-      settings: { speed, darkness, tray, skip: skip || undefined },
+      settings: { speed, darkness, offsetX, offsetY, cut, tray, skip: skip || undefined },
     });
     return wait ? Promise.resolve(printing).then(() => releaseAndWait(step, wait)) : printing;
   },

@@ -1,7 +1,7 @@
 import { LabelwireError, type ErrorReport } from '../base/errors.js';
 import type { Values } from '../base/variables.js';
 import type { Asset } from '../labels/model.js';
-import { labelsPerChunk } from '../render/chunking.js';
+import { labelsPerChunk, withTray } from '../render/chunking.js';
 import type { PrintSettings, Rendered, RenderTask } from '../render/task.js';
 import type { Item, Press, PrintOrder } from './output.js';
 
@@ -98,7 +98,7 @@ export class Batch {
     return {
       label: label.version,
       target: destination.target,
-      settings,
+      settings: withTray(label.version, settings),
       names: label.names,
       rows: this.rows.slice(from),
       copies: this.copies.slice(from),

@@ -138,11 +138,11 @@ export class StoredLedger implements Ledger {
     return job;
   }
 
-  async fail(error: JobError, { warnings }: Notes): Promise<JobSummary | undefined> {
+  async fail(error: JobError, { name, warnings }: Notes): Promise<JobSummary | undefined> {
     this.job.turn?.pass();
     if (!this.kept) return undefined;
     await this.kept.catch(ignore);
-    const job = await this.store.part(journalPart).fail(this.job.id, error, warnings);
+    const job = await this.store.part(journalPart).fail(this.job.id, error, warnings, name);
     announceEnd(this.events, job, true);
     return job;
   }

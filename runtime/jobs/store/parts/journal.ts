@@ -147,8 +147,11 @@ export default definePart({
       }),
 
     /** The code `cancelled` cancels it instead. */
-    fail: (id: string, error: JobError, warnings: string[]): Promise<JobSummary> =>
-      database.write((sql) => end(sql, id, error, warnings)),
+    fail: (id: string, error: JobError, warnings: string[], name?: string): Promise<JobSummary> =>
+      database.write(async (sql) => {
+        if (name) await sql.run('UPDATE jobs SET name = ? WHERE id = ?', name, id);
+        return end(sql, id, error, warnings);
+      }),
 
     /** The lanes that have jobs with no living owner. */
     orphanedLanes: (): Promise<string[]> =>

@@ -17,7 +17,7 @@ An HTTP sender gets the first reply, and a TCP sender all of them. For a TCP sen
       title: 'Text',
       help: 'With `[Name]`. Values are escaped where it is JSON, XML, HTML or HL7. Empty: `msg.payload`, such as the picture that Render leaves there.',
     }),
-    status: field.numberTemplate({
+    statusCode: field.numberTemplate({
       title: 'HTTP status',
       help: 'For an HTTP sender.',
       default: 200,
@@ -32,7 +32,7 @@ An HTTP sender gets the first reply, and a TCP sender all of them. For a TCP sen
     }),
   },
   prepare: ({ contentType }) => checkContentType(contentType),
-  run({ text, status, contentType }, step) {
+  run({ text, statusCode, contentType }, step) {
     const { job, msg } = step;
     const type = contentType ?? (text || typeof msg.contentType !== 'string' ? undefined : msg.contentType);
     checkContentType(type);
@@ -41,6 +41,6 @@ An HTTP sender gets the first reply, and a TCP sender all of them. For a TCP sen
     if (job.preview)
       return void job.log.push(`Not done in a preview: reply with ${Buffer.byteLength(reply.body)} bytes`);
     // An answer is an acknowledgement, so it waits until the job is safe.
-    void job.ended.then(() => job.failure || job.input.reply?.({ ...reply, status }));
+    void job.ended.then(() => job.failure || job.input.reply?.({ ...reply, status: statusCode }));
   },
 });

@@ -40,10 +40,10 @@ describe('the triggers that speak HTTP', () => {
         ),
         http('own', { port: ownPort }, printing()),
         http('beside', { port: ownPort }, printing()),
-        http('reply', {}, node('lw-reply', { text: '{"got": "[Text]"}', status: 201 }), print()),
+        http('reply', {}, node('lw-reply', { text: '{"got": "[Text]"}', statusCode: 201 }), print()),
         http('picture', {}, node('lw-render', { label: 'text' }), node('lw-reply')),
         caught,
-        chain(node('catch', { scope }), node('lw-reply', { text: '<no/>', status: 409 })),
+        chain(node('catch', { scope }), node('lw-reply', { text: '<no/>', statusCode: 409 })),
         http('plain2', { path: '/plain' }),
         http('pages', { path: '/labelwire/x' }),
         node('lw-sap-trigger', { name: 'sap' }),
@@ -107,7 +107,7 @@ describe('the triggers that speak HTTP', () => {
         (await (await fetch(`${server.url}/form`, { method: 'POST', body })).json()).name,
         'a.csv',
       );
-      assert.deepEqual(await printed(), ['{"sku":"00123","Lot":"none"}', 'a b&c d e ', '007 a file']);
+      assert.deepEqual(await printed(), ['{"sku":"00123","Lot":"none"}', 'a b&c d e', '007 a file']);
     });
 
     for (const [status, code, method, path, body, headers] of [

@@ -1,4 +1,5 @@
 import { LabelwireError, messageOf } from '../base/errors.js';
+import { dotsIn, MILLIMETRES_PER_INCH } from './marks.js';
 
 /** In millimetres. */
 interface Size {
@@ -17,10 +18,10 @@ function dotsSetBy(command: RegExp, zpl: string): number | undefined {
 /** A PNG of the first format in `zpl`, as large as its ^PW and ^LL say, or else as `media`, or else 4 × 6 in. */
 export async function drawZpl(zpl: string | Uint8Array, dpi = 203, media?: Size): Promise<Buffer> {
   const code = typeof zpl === 'string' ? zpl : new TextDecoder().decode(zpl);
-  const dotsPerMillimetre = Math.round(dpi / 25.4);
-  const dots = (millimetres: number): number => Math.round((millimetres * dpi) / 25.4);
-  const width = dotsSetBy(/\^PW(\d+)/i, code) ?? dots(media?.width ?? USUAL_SIZE.width);
-  const height = dotsSetBy(/\^LL(\d+)/i, code) ?? dots(media?.height ?? USUAL_SIZE.height);
+  const dotsPerMillimetre = Math.round(dpi / MILLIMETRES_PER_INCH);
+
+  const width = dotsSetBy(/\^PW(\d+)/i, code) ?? dotsIn(media?.width ?? USUAL_SIZE.width, dpi);
+  const height = dotsSetBy(/\^LL(\d+)/i, code) ?? dotsIn(media?.height ?? USUAL_SIZE.height, dpi);
   const { withDrawableBarcodes } = await import('./finished/zpl-stand-ins.js');
   const drawable = await withDrawableBarcodes(code, dpi);
   const { zplToBase64Async } = await import('zpl-renderer-js');

@@ -68,6 +68,9 @@ export interface Page extends Size {
 export const MILLIMETRES_PER_INCH = 25.4;
 export const POINTS_PER_INCH = 72;
 
+export const dotsIn = (millimetres: number, dpi: number): number =>
+  Math.round((millimetres * dpi) / MILLIMETRES_PER_INCH);
+
 /** From the top of a line's box to its baseline. */
 export const ascentOf = (size: number): number => Math.round(size * 0.8);
 

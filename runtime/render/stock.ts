@@ -4,7 +4,15 @@ import type { LabelFile } from '../labels/format/schema.js';
 import { Cutter } from './cutting.js';
 import type { Writer } from './languages/language.js';
 import type { Context } from './layout/element.js';
-import { MILLIMETRES_PER_INCH, movedMarks, turnedSize, type Page, type Size, type Turn } from './marks.js';
+import {
+  dotsIn,
+  MILLIMETRES_PER_INCH,
+  movedMarks,
+  turnedSize,
+  type Page,
+  type Size,
+  type Turn,
+} from './marks.js';
 import type { PrintSettings, RenderTask } from './task.js';
 
 /** How far a label may differ from the loaded stock, in millimetres: 4 × 6 in is sold as 100 × 150 mm. */
@@ -81,8 +89,8 @@ export class Stock {
     const { file, dpi } = context;
     const { target, label, before } = task;
     this.turn = ((file.rotation + (target.rotate ?? 0)) % 360) as Turn;
-    this.dx = Math.round(((settings.offsetX ?? 0) * dpi) / MILLIMETRES_PER_INCH);
-    this.dy = Math.round(((settings.offsetY ?? 0) * dpi) / MILLIMETRES_PER_INCH);
+    this.dx = dotsIn(settings.offsetX ?? 0, dpi);
+    this.dy = dotsIn(settings.offsetY ?? 0, dpi);
     // A sheet's labels lie as its maker cut them, whichever way a printer turns its pages.
     const sheet = file.sheet && target.language === 'pdf';
     if (sheet) this.turn = file.rotation;

@@ -195,7 +195,7 @@ describe('barcodes', function () {
       'maxicode',
       '[)>\x1e01\x1d96152382802\x1d840\x1d001\x1d1Z00004951\x1dUPSN',
       {},
-      '[)><RS>01<GS>96152382802<GS>840<GS>001<GS>1Z00004951<GS>UPSN',
+      '[)>␞01␝96152382802␝840␝001␝1Z00004951␝UPSN',
     ],
   ]) {
     it(`${symbology} of ${JSON.stringify(value)} with ${JSON.stringify(options)} reads as ${expected}`, async () => {

@@ -34,9 +34,9 @@ describe('text', function () {
     [LONG, { width: 30 }, ['The quick brown fox', 'jumps over the lazy', 'dog']],
     ['one\r\n\r\ntwo\tthree\n', {}, ['one', 'two three']],
     ['Lebensmittel-Verordnung', { width: 25 }, ['Lebensmittel-', 'Verordnung']],
-    ['ABCDEFGHIJKLMNOP', { width: 20 }, ['ABCDEFGHIJK', 'LMNOP']],
-    [LONG, { width: 30, fit: 'clip' }, ['The quick brown fox j']],
-    [LONG, { width: 30, height: 8, fit: 'clip' }, ['The quick brown fox', 'jumps over the lazy d']],
+    ['ABCDEFGHIJKLMNOP', { width: 20 }, ['ABCDEFGHIJ', 'KLMNOP']],
+    [LONG, { width: 30.5, fit: 'clip' }, ['The quick brown fox j']],
+    [LONG, { width: 30.5, height: 8, fit: 'clip' }, ['The quick brown fox', 'jumps over the lazy d']],
     [LONG, { width: 40, fit: 'shrink' }, [LONG]],
     ['Donaudampfschifffahrt', { width: 25, height: 20, fit: 'shrink' }, ['Donaudampfschifffahrt']],
     ['Mu\u0308ller', {}, ['Müller']],
@@ -243,6 +243,13 @@ describe('text', function () {
       await copyFile(packagePath('dist/fonts/RobotoCondensed-Bold.ttf'), join(fontFolder, 'House.ttf'));
       const bold = await renderOne({ residentFont: false, elements: [text('Hello', { bold: true })] });
       assert.deepEqual(await renderOne(label, { fontFolder }), bold);
+      await copyFile(packagePath('dist/fonts/RobotoCondensed-Regular.ttf'), join(fontFolder, 'Thin.ttf'));
+      const ink = async (more) =>
+        inkOf(await renderOne([text('Milk', { font: 'Thin', ...more })], { fontFolder })).count;
+      assert.ok(
+        (await ink({ emphasize: 'milk' })) > (await ink()) * 1.15,
+        'A font with no bold is thickened.',
+      );
     } finally {
       await rm(fontFolder, { recursive: true });
     }

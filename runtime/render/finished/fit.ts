@@ -1,14 +1,6 @@
 // Turns and scales a finished page to the stock of a printer.
 import { LabelwireError } from '../../base/errors.js';
-import {
-  MILLIMETRES_PER_INCH,
-  moveMark,
-  turnedSize,
-  type Box,
-  type Page,
-  type Size,
-  type Turn,
-} from '../marks.js';
+import { dotsIn, moveMark, turnedSize, type Box, type Page, type Size, type Turn } from '../marks.js';
 import { MOST_PIXELS } from '../pictures/decode.js';
 import { Picture, pictureMark, resized, type Greys } from '../pictures/picture.js';
 import type { Target } from '../task.js';
@@ -34,8 +26,8 @@ const scaled = ({ width, height }: Size, scale: number): Size => ({
 });
 
 function stockFor(size: Size, { media, dpi, language }: Target): Size {
-  const dots = (millimetres: number): number => Math.round((millimetres * dpi) / MILLIMETRES_PER_INCH);
-  if (media) return { width: dots(media.width), height: media.height ? dots(media.height) : Infinity };
+  if (media)
+    return { width: dotsIn(media.width, dpi), height: media.height ? dotsIn(media.height, dpi) : Infinity };
   const takesAnySize = language === 'pdf' || language === 'png';
   return takesAnySize || size.width <= WIDEST_STOCK * dpi ? size : scaled(USUAL_STOCK, dpi);
 }
@@ -74,28 +66,29 @@ function bestFit(size: Size, stock: Size, largest: number): { turn: Turn; scale:
   return { turn, scale: scaleAt(turn) };
 }
 
+async function drawnToFit(page: FinishedPage, stock: Size): Promise<{ greys: Greys; turn: Turn }> {
+  const { size, trueSize } = page;
+  const largest = trueSize ? 1 : Math.max(1, stock.width / Math.min(size.width, size.height));
+  const { turn, scale } = bestFit(size, stock, largest);
+  const isNear = Math.abs(scale - 1) <= NEAR;
+  if (!trueSize && !isNear) return { greys: await page.draw(scaled(size, scale)), turn };
+  const whole = await page.draw(size);
+  if (scale >= 1) return { greys: whole, turn };
+  // A label in the corner of a sheet loses the paper around it, and keeps its size if it can.
+  const ink = cropped(whole, inkOf(whole));
+  const inkTurn = isNear ? turn : bestFit(ink, stock, 1).turn;
+  const { width, height } = turnedSize(ink, inkTurn);
+  return {
+    greys: resized(ink, scaled(ink, Math.min(1, stock.width / width, stock.height / height))),
+    turn: inkTurn,
+  };
+}
+
 export async function fitted(page: FinishedPage, target: Target): Promise<Page> {
   if (!(page.size.width * page.size.height <= MOST_PIXELS))
     throw new LabelwireError('raw-unreadable', 'The page is far too large for a label.');
   const stock = stockFor(page.size, target);
-  let { turn, scale } = bestFit(
-    page.size,
-    stock,
-    page.trueSize ? 1 : Math.max(1, stock.width / Math.min(page.size.width, page.size.height)),
-  );
-  let greys: Greys;
-  if (scale > 1 + NEAR) greys = await page.draw(scaled(page.size, scale));
-  else {
-    greys = await page.draw(page.size);
-    // A label in the corner of a sheet of paper loses the paper around it, and keeps its size if it can.
-    if (scale < 1) {
-      greys = cropped(greys, inkOf(greys));
-      if (scale < 1 - NEAR) ({ turn } = bestFit(greys, stock, 1));
-      const { width, height } = turnedSize(greys, turn);
-      scale = Math.min(1, stock.width / width, stock.height / height);
-      greys = resized(greys, scaled(greys, scale));
-    }
-  }
+  const { greys, turn } = await drawnToFit(page, stock);
   const mark = pictureMark(new Picture(greys, false), 0, 0);
   const rotate = target.rotate === 180 || (turn === 90 && target.rotate === 270) ? 180 : 0;
   const { width, height } = turnedSize(greys, turn);

@@ -20,6 +20,7 @@ const LINE_COMMANDS = {
 };
 
 function typeOf(bytes: Uint8Array, text: string): RawType | undefined {
+  if (/^\s*\^XA/i.test(text)) return 'zpl';
   if (text.slice(0, 1024).includes('%PDF-')) return 'pdf';
   if (pictureTypeOf(bytes)) return 'picture';
   if (/^CLS\s*$/im.test(text) && /^PRINT +\d/im.test(text)) return 'tspl';

@@ -4,7 +4,7 @@ import { Cutter } from '../cutting.js';
 import { drawZpl } from '../draw-zpl.js';
 import type { WriterFactory } from '../languages/language.js';
 import { withLibraries } from '../lazy.js';
-import { MILLIMETRES_PER_INCH, movedMarks, POINTS_PER_INCH, type Page } from '../marks.js';
+import { dotsIn, movedMarks, POINTS_PER_INCH, type Page } from '../marks.js';
 import { decodePicture } from '../pictures/decode.js';
 import type { Progress, Rendered, RenderTask, Target } from '../task.js';
 import { Units } from '../units.js';
@@ -72,11 +72,11 @@ export async function renderRaw(
   const endless = target.media !== undefined && target.media.height === undefined;
   const writer = createWriter({ title: label.name, target, settings, endless });
   const cutter = new Cutter(settings.cut, task.before);
-  const dots = (millimetres = 0): number => Math.round((millimetres * target.dpi) / MILLIMETRES_PER_INCH);
+  const [dx, dy] = [dotsIn(settings.offsetX ?? 0, target.dpi), dotsIn(settings.offsetY ?? 0, target.dpi)];
   for (const [row, copies] of task.copies.entries()) {
     progress.row = row;
     const page = await pageOf(task, type, row);
-    page.marks = movedMarks(page, 0, dots(settings.offsetX), dots(settings.offsetY));
+    page.marks = movedMarks(page, 0, dx, dy);
     for (const { times, cut } of cutter.pieces(copies, task.last && row === task.rows.length - 1))
       writer.write({ page, times, labels: times, cut });
   }

@@ -75,9 +75,9 @@ function quoterFor(setup: FieldSetup): (value: string, name: string) => string {
       `it has the escape character of its ^BX. Name one that the data lacks, as the seventh parameter`,
     );
   }
-  if (setup.has('^FB') || setup.has('^B7'))
-    return (value) =>
-      value.replaceAll('\\', '\\\\').replace(setup.has('^FB') ? /\r\n|[\r\n]/g : /\r\n/g, '\\&');
+  const doubled = (value: string): string => value.replaceAll('\\', '\\\\');
+  if (setup.has('^FB')) return (value) => doubled(value).replace(/\r\n|[\r\n]/g, '\\&');
+  if (setup.has('^B7')) return doubled;
   if (setup.has('^TB')) return (value) => value.replaceAll('<', '<<>');
   return (value) => value;
 }
@@ -118,8 +118,10 @@ export function dataFiller(
         'template-value',
         `The field from ${names} is longer than the ${LONGEST_FIELD} bytes that ZPL takes.`,
       );
-    const before =
-      (NOT_ASCII.test(data) ? unicode : '') + (!hex && data.includes(indicator) ? `${caret}FH` : '');
+    const escapes = data.includes(indicator) ? `${caret}FH${indicator === '_' ? '' : indicator}` : '';
+    const switches = unicode !== '' && NOT_ASCII.test(data);
+    // The template's own ^FH serves, unless a command comes between it and the data.
+    const before = switches ? unicode + escapes : hex ? '' : escapes;
     return before + caret + command.name.slice(1) + data;
   };
 }

@@ -6,7 +6,7 @@ import { Cutter } from '../cutting.js';
 import { drawZpl } from '../draw-zpl.js';
 import { quantityCommands, settingCommands } from '../languages/zpl.js';
 import { Columns, type Values } from '../layout/element.js';
-import { MILLIMETRES_PER_INCH } from '../marks.js';
+import { dotsIn, isSideways } from '../marks.js';
 import type { Progress, Rendered, RenderTask } from '../task.js';
 import { Units } from '../units.js';
 import { dataFiller, parameterFiller, type FieldSetup, type Filler } from './template-fields.js';
@@ -31,7 +31,7 @@ function compile(source: string, columns: Columns): Compiled {
   const starts = ends.map((end) =>
     commands.findLast(({ name, start }) => name === '^XA' && start < end.start),
   );
-  const pieces: Compiled['pieces'] = [];
+  const pieces: Compiled['pieces'] = [source.slice(0, commands[0]!.start)];
   const setup: FieldSetup = new Map();
   let encoding: Command | undefined;
   let restoreEncoding = false;
@@ -73,9 +73,14 @@ function fill({ pieces }: Compiled, values: Values, own: Record<Slot['slot'], st
   return code.endsWith('\n') ? code : `${code}\n`;
 }
 
-function offsetCommands({ settings: { offsetX, offsetY }, target }: RenderTask): string {
-  const dots = (millimetres: number): number => Math.round((millimetres * target.dpi) / MILLIMETRES_PER_INCH);
-  return (offsetX ? `^LS${-dots(offsetX)}` : '') + (offsetY ? `^LT${dots(offsetY)}` : '');
+function placingCommands({ settings: { offsetX, offsetY }, target: { dpi, rotate } }: RenderTask): string {
+  if (rotate && isSideways(rotate))
+    throw new LabelwireError(
+      'setting-invalid',
+      `A ZPL template cannot be turned by ${rotate}, as the printer's "rotate" asks.`,
+    );
+  const across = offsetX ? `^LS${-dotsIn(offsetX, dpi)}` : '';
+  return across + (offsetY ? `^LT${dotsIn(offsetY, dpi)}` : '') + (rotate ? '^POI' : '');
 }
 
 async function renderAll(task: RenderTask, progress: Progress): Promise<Rendered> {
@@ -90,7 +95,7 @@ async function renderAll(task: RenderTask, progress: Progress): Promise<Rendered
     compile(label.source, new Columns(names)),
   );
   // Late in the format, the print's settings win over the template's. Offsets must come before the fields.
-  const [start, settings] = [offsetCommands(task), settingCommands(task)];
+  const [start, settings] = [placingCommands(task), settingCommands(task)];
   const cutter = new Cutter(task.settings.cut, task.before);
   const units = new Units();
   for (const [row, values] of rows.entries()) {

@@ -5,7 +5,7 @@ import { compileTemplate } from '../../base/template.js';
 import type { Lookup } from '../../base/variables.js';
 import type { LabelFile } from '../../labels/format/schema.js';
 import type { Asset } from '../../labels/model.js';
-import { MILLIMETRES_PER_INCH, POINTS_PER_INCH, type Box, type Mark, type Size } from '../marks.js';
+import { dotsIn, MILLIMETRES_PER_INCH, POINTS_PER_INCH, type Box, type Mark, type Size } from '../marks.js';
 import type { Fonts } from '../text/fonts.js';
 import type { Style } from '../text/typeset.js';
 
@@ -92,7 +92,7 @@ export class Context {
   }
 
   millimetres(length: number): number {
-    return Math.max(1, Math.round((length * this.dpi) / MILLIMETRES_PER_INCH));
+    return Math.max(1, dotsIn(length, this.dpi));
   }
 
   points(size: number, round = Math.round): number {

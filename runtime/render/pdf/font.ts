@@ -27,7 +27,9 @@ const parsedFonts = new WeakMap<Font, ParsedFont>();
 function parse(font: Font): ParsedFont {
   if (!parsedFonts.has(font)) {
     const file = fontkit().create(font.bytes);
-    parsedFonts.set(font, 'fonts' in file ? file.fonts[font.index]! : file);
+    const { index = 0, weight } = font.cut;
+    const face = 'fonts' in file ? file.fonts[index]! : file;
+    parsedFonts.set(font, weight ? face.getVariation({ wght: weight }) : face);
   }
   return parsedFonts.get(font)!;
 }

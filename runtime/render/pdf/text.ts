@@ -1,6 +1,6 @@
 // Shaped lines as PDF text, glyph by glyph.
 import { ascentOf, pointOf, type TextMark } from '../marks.js';
-import type { Font } from '../text/font.js';
+import { THICKENING, type Font } from '../text/font.js';
 import { glyphsOf, SLANT, type GlyphRun } from '../text/shaping.js';
 import { decimal } from './document.js';
 import type { PdfFont } from './font.js';
@@ -52,7 +52,9 @@ export function textOperators(mark: TextMark, fontOf: (font: Font) => PdfFont): 
       x,
       y,
     ];
-    code += `/${font.name} 1 Tf ${matrix.map(decimal).join(' ')} Tm${shown(run, font)}`;
+    const glyphs = `/${font.name} 1 Tf ${matrix.map(decimal).join(' ')} Tm${shown(run, font)}`;
+    const stroke = `${Number(mark.white)} G ${decimal(THICKENING * mark.size)} w`;
+    code += run.font.cut.thickened ? `${stroke} 2 Tr ${glyphs}0 Tr\n` : glyphs;
     for (const { advance } of run.glyphs) pen += advance;
   }
   return `${code}ET\n`;

@@ -15,9 +15,13 @@ export interface FontFace {
   /** Every name that it answers to, as `plainName` gives them. */
   names: string[];
   weight: number;
+  /** Whether the file has a range of weights, from which `weight` is chosen. */
+  variable: boolean;
   italic: boolean;
   characters: Uint32Array;
 }
+
+export const [REGULAR, BOLD] = [400, 700];
 
 const SYSTEM_FOLDERS = [
   '/usr/share/fonts',
@@ -52,19 +56,23 @@ function describe(font: ParsedFont, path: string, index: number): FontFace[] {
   if (!(tables.glyf || tables['CFF ']) || tables.sbix || tables.CBDT || /LastResort/.test(path)) return [];
   const family = font.getName('preferredFamily', 'en') ?? font.familyName ?? '';
   const names = [family, font.familyName, font.fullName, font.postscriptName];
-  return [
-    {
-      path,
-      index,
-      family,
-      names: [...names, basename(path), basename(path, extname(path))].flatMap((name) =>
-        name ? plainName(name) : [],
-      ),
-      weight: font['OS/2']?.usWeightClass ?? 400,
-      italic: font.italicAngle !== 0,
-      characters: Uint32Array.from(font.characterSet.filter((code) => font.hasGlyphForCodePoint(code))),
-    },
-  ];
+  const face = {
+    path,
+    index,
+    family,
+    names: [...names, basename(path), basename(path, extname(path))].flatMap((name) =>
+      name ? plainName(name) : [],
+    ),
+    italic: font.italicAngle !== 0,
+    characters: Uint32Array.from(font.characterSet.filter((code) => font.hasGlyphForCodePoint(code))),
+  };
+  const range = tables.gvar ? font.variationAxes.wght : undefined;
+  if (!range) return [{ ...face, weight: font['OS/2']?.usWeightClass ?? REGULAR, variable: false }];
+  return [REGULAR, BOLD].map((weight) => ({
+    ...face,
+    weight: Math.min(range.max, Math.max(range.min, weight)),
+    variable: true,
+  }));
 }
 
 const described = new Map<string, { stamp: string | undefined; faces: FontFace[] }>();

@@ -19,6 +19,18 @@ export interface Glyph {
   cluster: number;
 }
 
+/** Which of a file's faces is meant, and how it is set. */
+interface Cut {
+  /** Its place in a collection. */
+  index?: number;
+  italic?: boolean;
+  /** Of a variable font. */
+  weight?: number;
+  thickened?: boolean;
+}
+
+/** What a font with no bold adds to its strokes, in type sizes. */
+export const THICKENING = 0.04;
 const MOST_GLYPHS_REMEMBERED = 20_000;
 let fontsOpened = 0;
 
@@ -33,14 +45,13 @@ export class Font {
 
   constructor(
     path: string,
-    /** Its place in a collection. */
-    readonly index = 0,
-    readonly italic = false,
+    readonly cut: Cut = {},
   ) {
     const { library } = harfBuzz();
     this.bytes = readFileSync(path);
-    const face = new library.Face(new library.Blob(this.bytes), index);
+    const face = new library.Face(new library.Blob(this.bytes), cut.index);
     this.font = new library.Font(face);
+    if (cut.weight) this.font.setVariations([new library.Variation('wght', cut.weight)]);
     this.unitsPerEm = face.upem;
     this.characters = new Set(face.collectUnicodes());
   }
@@ -50,7 +61,14 @@ export class Font {
   }
 
   outline(glyph: number): PathCommand[] {
-    return this.font.glyphToJson(glyph);
+    const path = this.font.glyphToJson(glyph);
+    if (!this.cut.thickened) return path;
+    const shifted = (by: number): PathCommand[] =>
+      path.map(({ type, values }) => ({
+        type,
+        values: values.map((value, i) => (i % 2 ? value : value + by)),
+      }));
+    return [-0.5, 0, 0.5].flatMap((share) => shifted(share * THICKENING * this.unitsPerEm));
   }
 
   /** In type sizes, without kerning. */
@@ -68,9 +86,10 @@ export class Font {
       buffer.guessSegmentProperties();
       library.shape(this.font, buffer);
       const positions = buffer.getGlyphPositions();
+      const wider = this.cut.thickened ? THICKENING / 2 : 0;
       return buffer.getGlyphInfos().map(({ codepoint, cluster }, i) => ({
         id: codepoint,
-        advance: positions[i]!.xAdvance / this.unitsPerEm,
+        advance: positions[i]!.xAdvance && positions[i]!.xAdvance / this.unitsPerEm + wider,
         dx: positions[i]!.xOffset / this.unitsPerEm,
         dy: positions[i]!.yOffset / this.unitsPerEm,
         cluster: cluster - before.length,

@@ -5,7 +5,15 @@ import { fileStamp } from '../../base/files.js';
 import { didYouMean } from '../../base/names.js';
 import { packagePath } from '../../base/package.js';
 import { Cache } from '../cache.js';
-import { facesOf, fontFilesIn, plainName, systemFontFiles, type FontFace } from './font-files.js';
+import {
+  BOLD,
+  REGULAR,
+  facesOf,
+  fontFilesIn,
+  plainName,
+  systemFontFiles,
+  type FontFace,
+} from './font-files.js';
 import { Font } from './font.js';
 
 /** In the order in which they are tried. The first is the default font. */
@@ -17,7 +25,7 @@ export const BUILT_IN_FAMILIES = [
 ];
 
 const builtIns = new Cache<string, Font>(Infinity);
-const opened = new WeakMap<FontFace, Font>();
+const opened = [new WeakMap<FontFace, Font>(), new WeakMap<FontFace, Font>()] as const;
 
 export function builtInFont(bold: boolean, family = BUILT_IN_FAMILIES[0]!): Font {
   return builtIns.get(bold ? `${family}!` : family, () => {
@@ -26,17 +34,22 @@ export function builtInFont(bold: boolean, family = BUILT_IN_FAMILIES[0]!): Font
   });
 }
 
-function open(face: FontFace): Font {
-  if (!opened.has(face)) opened.set(face, new Font(face.path, face.index, face.italic));
-  return opened.get(face)!;
+/** A family with no bold is thickened, or an allergen in it would not stand out. */
+function open(face: FontFace, bold: boolean): Font {
+  const { path, index, italic, weight, variable } = face;
+  const thickened = bold && weight < (REGULAR + BOLD) / 2;
+  const fonts = opened[thickened ? 1 : 0];
+  if (!fonts.has(face))
+    fonts.set(face, new Font(path, { index, italic, thickened, weight: variable ? weight : undefined }));
+  return fonts.get(face)!;
 }
 
 function nearest(faces: FontFace[], bold: boolean, italic: boolean): FontFace | undefined {
   const distance = (face: FontFace): number =>
-    Math.abs(face.weight - (bold ? 700 : 400)) +
+    Math.abs(face.weight - (bold ? BOLD : REGULAR)) +
     (face.italic === italic ? 0 : 1000) +
     // "DejaVu Sans" means the plain width, and not "DejaVu Sans Condensed".
-    face.names[1]!.length / 100;
+    (face.names[1]?.length ?? 0) / 100;
   return faces.toSorted((one, other) => distance(one) - distance(other))[0];
 }
 
@@ -65,7 +78,7 @@ export class Fonts {
       if (family) return builtInFont(bold, family);
       const has = (face: FontFace): boolean => face.characters.includes(codePoint);
       const face = this.search(this.ownFiles, has, bold) ?? this.search(this.system(), has, bold);
-      return face ? open(face) : null;
+      return face ? open(face, bold) : null;
     });
   }
 
@@ -98,7 +111,7 @@ export class Fonts {
     // Reading every font of a system takes seconds, and most files are named for their family.
     const likely = this.system().filter((path) => plainName(basename(path)).startsWith(wanted.slice(0, 5)));
     const face = own ?? search(likely) ?? search(this.system());
-    if (face) return open(face);
+    if (face) return open(face, bold);
     throw new LabelwireError(
       'font-unknown',
       `There is no font ${quote(name)}. Put its .ttf or .otf file in fonts/.${didYouMean(name, this.families())}`,

@@ -30,12 +30,13 @@ export interface Lettering {
   direction: 'auto' | 'ltr' | 'rtl';
 }
 
-/** Characters that share a font and a direction. Odd levels run from right to left. */
+/** Characters that share a font, a script and a direction. Odd levels run from right to left. */
 interface Span {
   start: number;
   end: number;
   font: Font;
   level: number;
+  script: number | undefined;
 }
 
 interface Bidi {
@@ -55,6 +56,12 @@ function levelsOf(text: string, direction: Lettering['direction']): { levels?: U
   bidi ??= (createRequire(import.meta.url)('bidi-js') as () => Bidi)();
   const { levels, paragraphs } = bidi.getEmbeddingLevels(text, direction);
   return { levels, base: paragraphs[0]?.level ?? 0 };
+}
+
+/** Tells apart the scripts that are shaped by rules of their own, each of which has a block of 128 characters. */
+function scriptOf(codePoint: number): number | undefined {
+  if (codePoint < 0x41 || !/\p{L}/u.test(String.fromCodePoint(codePoint))) return undefined;
+  return codePoint >= 0x900 && codePoint < 0x1b00 ? codePoint >> 7 : 0;
 }
 
 function missing(codePoint: number): LabelwireError {
@@ -122,8 +129,11 @@ export class ShapedParagraph {
       const last = this.spans.at(-1);
       const font = fontFor(codePoint, lettering.bold || emphasis?.[start] === 1, lettering, last?.font);
       const level = levels?.[start] ?? 0;
-      if (last?.font === font && last.level === level) last.end = end;
-      else this.spans.push({ start, end, font, level });
+      const script = scriptOf(codePoint) ?? last?.script;
+      if (last?.font === font && last.level === level && (last.script ?? script) === script) {
+        last.end = end;
+        last.script = script;
+      } else this.spans.push({ start, end, font, level, script });
       start = end;
     }
     this.advances = new Array<number>(text.length).fill(0);
@@ -147,7 +157,7 @@ export class ShapedParagraph {
         : font.shape(text, false);
     return {
       font,
-      slanted: this.lettering.italic && !font.italic,
+      slanted: this.lettering.italic && !font.cut.italic,
       rightToLeft: level % 2 === 1,
       text,
       glyphs,

@@ -66,7 +66,15 @@ function subjectOf(
 
 async function checkPrinters(route: Route, call: AnyCall): Promise<void> {
   const { service, caller } = call;
-  const { job, printer } = subjectOf(route, call);
+  const { job, printer, trigger } = subjectOf(route, call);
+  // Data that the caller gives keeps to their printers. What a trigger reads by itself can be for any.
+  if (trigger && route.method !== 'GET' && !(call.body instanceof Buffer && call.body.length > 0)) {
+    throw new HttpError(
+      403,
+      'printer-forbidden',
+      `A trigger serves all printers, and ${caller.name} is limited to some.`,
+    );
+  }
   const body = (call.body ?? {}) as { printer?: unknown; to?: unknown };
   const named = [printer, body.printer, printer && body.to].filter((name) => typeof name === 'string');
   if (job) {

@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { NewToken, User } from '../../access/accounts.js';
 import { USER_ROLES } from '../../access/caller.js';
+import { callRoute } from '../call-route.js';
 import {
   say,
   wholeNumber,
@@ -15,27 +16,6 @@ interface UserOptions extends CommonOptions {
   printer?: string[];
   allPrinters?: boolean;
   token?: boolean;
-}
-
-/** The routes do the work, with or without a server. */
-async function call<Result>(
-  options: CommonOptions,
-  method: string,
-  path: string,
-  body?: object,
-): Promise<Result> {
-  const { inWorkspace } = await import('../client.js');
-  return inWorkspace(workspaceFolder(options.workspace), {
-    throughServer: (server) => server.call<Result>(method, path, body),
-    async asOwner(service) {
-      const [{ mountApi, routerOf }, { OWNER }] = await Promise.all([
-        import('../../api/mount.js'),
-        import('../../access/caller.js'),
-      ]);
-      await mountApi(service);
-      return routerOf(service).ask<Result>(OWNER, method, path, body);
-    },
-  });
 }
 
 const pathOf = (name: string): string => `/users/${encodeURIComponent(name)}`;
@@ -67,19 +47,19 @@ export default (program: Command): void => {
     .addHelpText('after', '\nWithout --role, the first user is an admin and any other a viewer.')
     .action(async (name: string, options: UserOptions) => {
       const password = options.token ? undefined : await askPassword();
-      const added = await call<User>(options, 'POST', '/users', {
+      const added = await callRoute<User>(options, 'POST', '/users', {
         name,
         role: options.role,
         printers: options.printer,
         password,
       });
       if (!options.token) return tell(options, added, `Added ${describe(added)}`);
-      const { token, ...details } = await call<NewToken>(options, 'POST', `${pathOf(name)}/tokens`);
+      const { token, ...details } = await callRoute<NewToken>(options, 'POST', `${pathOf(name)}/tokens`);
       await tell(options, { ...added, tokens: [details], token }, token);
     });
 
   add('list', 'list the users and their tokens').action(async (options: CommonOptions) => {
-    const { items } = await call<{ items: User[] }>(options, 'GET', '/users');
+    const { items } = await callRoute<{ items: User[] }>(options, 'GET', '/users');
     if (items.length === 0 && !options.json)
       await say('There are no users, so the server answers on loopback only, with no login.');
     for (const one of items) {
@@ -95,7 +75,7 @@ export default (program: Command): void => {
     .action(async (name: string, options: UserOptions) => {
       const { role, printer, allPrinters } = options;
       if (!role && !printer && !allPrinters) throw new WrongUse('Give --role, --printer or --all-printers.');
-      const changed = await call<User>(options, 'PUT', pathOf(name), {
+      const changed = await callRoute<User>(options, 'PUT', pathOf(name), {
         role,
         printers: allPrinters ? null : printer,
       });
@@ -104,14 +84,14 @@ export default (program: Command): void => {
 
   add('password <name>', "set a user's password, and end their logins").action(
     async (name: string, options: CommonOptions) => {
-      const changed = await call<User>(options, 'PUT', pathOf(name), { password: await askPassword() });
+      const changed = await callRoute<User>(options, 'PUT', pathOf(name), { password: await askPassword() });
       await tell(options, changed, `${changed.name} has a new password.`);
     },
   );
 
   add('remove <name>', 'remove a user, with their tokens').action(
     async (name: string, options: CommonOptions) => {
-      await call(options, 'DELETE', pathOf(name));
+      await callRoute(options, 'DELETE', pathOf(name));
       await tell(options, { removed: name }, `Removed ${name}.`);
     },
   );
@@ -120,7 +100,7 @@ export default (program: Command): void => {
     .option('--name <text>', 'what it is for')
     .option('--days <days>', 'how long it lasts (default: for ever)', wholeNumber(1, 36_500))
     .action(async (name: string, options: CommonOptions & { name?: string; days?: number }) => {
-      const issued = await call<NewToken>(options, 'POST', `${pathOf(name)}/tokens`, {
+      const issued = await callRoute<NewToken>(options, 'POST', `${pathOf(name)}/tokens`, {
         name: options.name,
         days: options.days,
       });
@@ -129,7 +109,7 @@ export default (program: Command): void => {
 
   add('revoke <name> <id>', 'revoke a token by the id that `list` shows').action(
     async (name: string, id: string, options: CommonOptions) => {
-      await call(options, 'DELETE', `${pathOf(name)}/tokens/${encodeURIComponent(id)}`);
+      await callRoute(options, 'DELETE', `${pathOf(name)}/tokens/${encodeURIComponent(id)}`);
       await tell(options, { revoked: id }, `Revoked ${id}.`);
     },
   );

@@ -52,6 +52,7 @@ export type Narrowing = (conditions: Conditions) => Conditions;
 
 /** Labels that have failed over belong to both printers. */
 export const ON_PRINTERS = 'chunks.printer IN (?) OR chunks.home IN (?)';
+export const JOB_ON_PRINTERS = `EXISTS (SELECT 1 FROM chunks WHERE chunks.job = jobs.id AND (${ON_PRINTERS}))`;
 
 /** One search's way through the chunks, from the last released to the first. */
 class Walk {
@@ -65,7 +66,8 @@ class Walk {
     private readonly search: Search,
     private readonly also: Narrowing,
   ) {
-    this.before = search.cursor === undefined ? END : ([...search.cursor.split('.'), 0].map(Number) as Place);
+    const [turn, first = 0] = search.cursor?.split('.').map(Number) ?? END;
+    this.before = [turn!, first];
     this.needle = searchable(search.q ?? '');
   }
 

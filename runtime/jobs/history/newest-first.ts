@@ -20,7 +20,7 @@ export async function newestFirst<Row extends { seq: number }>(
   { table, columns, where, limit, cursor }: Listing,
 ): Promise<Page<Row>> {
   const rows: Row[] = [];
-  let below = cursor === undefined ? Number.MAX_SAFE_INTEGER : Number(cursor);
+  let below = cursor === undefined ? Number.MAX_SAFE_INTEGER : parseInt(cursor);
   while (rows.length <= limit) {
     const slice = await database.read(async (sql) => {
       const top = await sql.get<{ seq: number }>(

@@ -1,6 +1,6 @@
 import { addBlock, pruneBlocks } from '../../history/blocks.js';
 import { Conditions, type Page } from '../../history/conditions.js';
-import { findJobs, findLabels, ON_PRINTERS, type FoundLabel, type Search } from '../../history/find.js';
+import { findJobs, findLabels, JOB_ON_PRINTERS, type FoundLabel, type Search } from '../../history/find.js';
 import { newestFirst } from '../../history/newest-first.js';
 import type { JobState, JobSummary, LabelState } from '../../summary.js';
 import { JOB_COLUMNS, summaryOf, type JobRow } from '../job-rows.js';
@@ -26,8 +26,6 @@ const STATE = `CASE WHEN error IS NOT NULL THEN 'failed' WHEN flow = 'running' T
   WHEN jobs.queued > 0 THEN 'queued' WHEN unknown > 0 THEN 'unknown'
   WHEN cancelled > 0 OR flow = 'cancelled' THEN 'cancelled' WHEN expired > 0 THEN 'expired'
   WHEN sent > 0 THEN 'sent' WHEN printed > 0 THEN 'printed' ELSE 'done' END`;
-
-const JOB_ON_PRINTERS = `EXISTS (SELECT 1 FROM chunks WHERE chunks.job = jobs.id AND (${ON_PRINTERS}))`;
 
 function narrow(conditions: Conditions, { states, name }: JobFilter): Conditions {
   return conditions.addList(`${STATE} IN (?)`, states).addContains('name', name);

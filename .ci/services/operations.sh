@@ -1,0 +1,1 @@
+needs python3-aiosmtpd systemd openssl

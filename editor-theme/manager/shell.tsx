@@ -1,0 +1,165 @@
+import type { FunctionComponent, VNode } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { api } from '../frame/api.js';
+import { openDialog, show } from './dialog.js';
+import { Icon, type IconName } from './icons.js';
+import { connected, disconnect, news, printers, triggers } from './live.js';
+import { EventsPage } from './pages/events.js';
+import { JobPage } from './pages/job.js';
+import { JobsPage } from './pages/jobs.js';
+import { LabelsPage } from './pages/labels.js';
+import { OverviewPage } from './pages/overview.js';
+import { PrintersPage } from './pages/printers.js';
+import { ServersPage } from './pages/servers.js';
+import { TriggersPage } from './pages/triggers.js';
+import { PasswordDialog, UsersPage } from './pages/users.js';
+import { linkTo, place } from './route.js';
+import { may, session } from './session.js';
+import { useStore } from './store.js';
+import { toast, toasts } from './widgets.js';
+import { capital } from './words.js';
+
+const PAGES: [IconName, FunctionComponent][] = [
+  ['overview', OverviewPage],
+  ['jobs', JobsPage],
+  ['labels', LabelsPage],
+  ['printers', PrintersPage],
+  ['triggers', TriggersPage],
+  ['events', EventsPage],
+  ['servers', ServersPage],
+  ['users', UsersPage],
+];
+
+async function logOut(): Promise<void> {
+  disconnect();
+  await api.post('/logout');
+  location.assign('/labelwire/login?left');
+}
+
+function Navigation({ current }: { current: string }): VNode {
+  const faults: Record<string, number | undefined> = {
+    printers: useStore(printers)?.filter(({ message }) => message).length,
+    triggers: useStore(triggers)?.filter(({ state }) => state === 'faulted').length,
+  };
+  return (
+    <nav id="navigation" aria-label="Pages">
+      {PAGES.filter(([name]) => name !== 'users' || may('admin')).map(([name]) => (
+        <a href={linkTo(name)} aria-current={name === current ? 'page' : undefined}>
+          <Icon name={name} /> {capital(name)}
+          {!!faults[name] && <b title="Not working">{faults[name]}</b>}
+        </a>
+      ))}
+      <div class="foot">
+        {may('admin') && (
+          <a href={session.editor}>
+            <Icon name="editor" /> Flow editor
+          </a>
+        )}
+        {session.name && (
+          <p>
+            <strong>{session.name}</strong> · {session.role}
+            <br />
+            {session.login === 'labelwire' && (
+              <button onClick={() => show(<PasswordDialog />)}>Password</button>
+            )}
+            <button onClick={logOut}>Log out</button>
+          </p>
+        )}
+        <p>Labelwire {session.version}</p>
+      </div>
+    </nav>
+  );
+}
+
+/** `/` goes here from anywhere, and a scanner's Enter searches. */
+function QuickSearch(): VNode {
+  const input = useRef<HTMLInputElement>(null);
+  useEffect(() => {
+    addEventListener('keydown', (event) => {
+      if (event.key !== '/' || (event.target as Element).closest('input, select, dialog')) return;
+      event.preventDefault();
+      input.current!.focus();
+    });
+  }, []);
+  const onSubmit = (event: Event): void => {
+    event.preventDefault();
+    location.hash = linkTo('labels', { q: input.current!.value.trim() });
+    input.current!.value = '';
+  };
+  return (
+    <form role="search" onSubmit={onSubmit}>
+      <Icon name="search" />
+      <input ref={input} type="search" aria-label="Find a label" placeholder="Find a lot, serial or value" />
+    </form>
+  );
+}
+
+function Toasts(): VNode {
+  useEffect(
+    () =>
+      news.listen(() =>
+        news.value.filter(({ type }) => type === 'message').forEach(({ message }) => toast(message, 'busy')),
+      ),
+    [],
+  );
+  return (
+    <div class="toasts" role="status">
+      {useStore(toasts).map(({ text, tone, link }) => (
+        <p class={tone}>
+          {text} {link && <a href={link}>Open the job</a>}
+        </p>
+      ))}
+    </div>
+  );
+}
+
+export function Shell(): VNode {
+  const { page, id } = useStore(place);
+  const isLive = useStore(connected);
+  const [menuOpen, setMenuOpen] = useState(false);
+  const main = useRef<HTMLElement>(null);
+  const [name, Page] = PAGES.find(([one]) => one === page) ?? PAGES[0]!;
+  useEffect(() => {
+    document.title = `${capital(name)} · Labelwire Print Manager`;
+    openDialog.set(undefined);
+    main.current!.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [name, id]);
+  return (
+    <div class={`shell ${menuOpen ? 'menu-open' : ''}`}>
+      <aside>
+        <a class="brand" href="#/">
+          <img src="/labelwire/assets/logo.svg" alt="" />
+          <span>
+            Labelwire <small>Print Manager</small>
+          </span>
+        </a>
+        <button
+          class="quiet phone"
+          aria-label="Menu"
+          aria-controls="navigation"
+          aria-expanded={menuOpen}
+          onClick={() => setMenuOpen(!menuOpen)}
+        >
+          <Icon name={menuOpen ? 'close' : 'menu'} />
+        </button>
+        <div class="menu" onClick={() => setMenuOpen(false)}>
+          <Navigation current={name} />
+        </div>
+      </aside>
+      <div class="content">
+        <div class="top">
+          <QuickSearch />
+          <span class={`pulse ${isLive ? 'good' : 'bad'}`} role="status">
+            {isLive ? 'Live' : 'No connection'}
+          </span>
+        </div>
+        <main ref={main} tabIndex={-1} class={isLive ? '' : 'stale'}>
+          {name === 'jobs' && id ? <JobPage key={id} id={id} /> : <Page />}
+        </main>
+      </div>
+      {useStore(openDialog)}
+      <Toasts />
+    </div>
+  );
+}

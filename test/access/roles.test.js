@@ -1,0 +1,195 @@
+import assert from 'node:assert/strict';
+import { startServer } from '../support/server.js';
+import { until } from '../support/until.js';
+import { makeWorkspace } from '../support/workspace.js';
+import { addUser, asCommand, rawRequest, WEBSOCKET } from './support.js';
+
+const ROLES = ['anyone', 'viewer', 'operator', 'admin'];
+
+/** Every route of the REST API, under the least role that may call it. */
+const RULES = {
+  anyone: ['GET /health', 'GET /me', 'POST /login', 'POST /logout'],
+  viewer: [
+    'GET /activity',
+    'GET /alerts.rss',
+    'GET /attention',
+    'GET /designer/schema',
+    'GET /engines',
+    'GET /events',
+    'GET /events.csv',
+    'GET /history',
+    'GET /history.csv',
+    'GET /jobs',
+    'GET /jobs.csv',
+    'GET /jobs/{id}',
+    'GET /jobs/{id}/input',
+    'GET /jobs/{id}/labels',
+    'GET /jobs/{id}/labels/{index}/picture',
+    'GET /jobs/{id}/labels/{index}/source',
+    'GET /labels',
+    'GET /labels/{name}',
+    'GET /messages',
+    'GET /metrics',
+    'GET /openapi.json',
+    'GET /plants',
+    'GET /printers',
+    'GET /printers/{name}',
+    'GET /servers',
+    'GET /stations',
+    'GET /stream',
+    'GET /triggers',
+    'GET /triggers/{name}',
+    'POST /me/password',
+  ],
+  operator: [
+    'POST /jobs/{id}/cancel',
+    'POST /jobs/{id}/confirm',
+    'POST /jobs/{id}/dismiss',
+    'POST /jobs/{id}/reprint',
+    'POST /jobs/{id}/retry',
+    'POST /jobs/{id}/settle',
+    'POST /labels/{name}/preview',
+    'POST /plants/{plant}/printers/{name}/pause',
+    'POST /plants/{plant}/printers/{name}/resume',
+    'POST /plants/{plant}/triggers/{name}/start',
+    'POST /plants/{plant}/triggers/{name}/stop',
+    'POST /printers/{name}/pause',
+    'POST /printers/{name}/redirect',
+    'POST /printers/{name}/resume',
+    'POST /printers/{name}/test',
+    'POST /triggers/{name}/execute',
+    'POST /triggers/{name}/preview',
+    'POST /triggers/{name}/start',
+    'POST /triggers/{name}/stop',
+    'PUT /stations/{name}',
+  ],
+  admin: [
+    'DELETE /printers/{name}',
+    'DELETE /users/{name}',
+    'DELETE /users/{name}/tokens/{id}',
+    'GET /direct/{id}',
+    'GET /printers/{name}/settings',
+    'GET /users',
+    'POST /alerts/test',
+    'POST /designer/draw',
+    'POST /direct',
+    'POST /direct/numbers',
+    'POST /filters/propose',
+    'POST /filters/try',
+    'POST /labels/import',
+    'POST /mapper/trace',
+    'POST /users',
+    'POST /users/{name}/tokens',
+    'PUT /labels/{name}',
+    'PUT /printers/{name}',
+    'PUT /users/{name}',
+  ],
+};
+
+/** All else on the server's port: the method, the path, the least role, and the status that this role gets. */
+const OTHERS = [
+  ['GET', '/labelwire/login', 'anyone', 200],
+  ['GET', '/labelwire/assets/manager.js', 'anyone', 200],
+  ['GET', '/labelwire/', 'viewer', 200],
+  ['GET', '/dashboard/', 'viewer', 200],
+  ['GET', '/dashboard/socket.io/?EIO=4&transport=polling', 'viewer', 200],
+  ['WEBSOCKET', '/dashboard/socket.io/?EIO=4&transport=websocket', 'viewer', 101],
+  ['GET', '/dashboard/_debug/datastore/x', 'admin', 200],
+  ['GET', '/dashboard/_DEBUG/datastore/x', 'admin', 200],
+  ['POST', '/sap', 'operator', 200],
+  ['POST', '/print', 'operator', 422],
+  ['GET', '/soap?wsdl', 'anyone', 200],
+  ['GET', '/', 'admin', 200],
+  ['GET', '/flows', 'admin', 200],
+  ['GET', '/FLOWS', 'admin', 200],
+  ['GET', '/settings', 'admin', 200],
+  ['POST', '/inject/none', 'admin', 404],
+  ['WEBSOCKET', '/comms', 'admin', 101],
+];
+
+const refusal = (role, least) =>
+  ROLES.indexOf(role) >= ROLES.indexOf(least) ? undefined : role === 'anyone' ? 401 : 403;
+
+describe('roles', () => {
+  const headers = { anyone: {} };
+  let server;
+
+  before(async () => {
+    const settings = { access: { paths: { '/soap': 'anyone' } } };
+    server = await startServer(await makeWorkspace({ settings }), { editor: true });
+    for (const role of ROLES.slice(1)) headers[role] = await addUser(server, role, { role });
+  });
+  after(() => server?.kill());
+
+  it('has a rule for every route, and for no other', async () => {
+    const { paths } = (await server.api('GET', '/openapi.json', undefined, headers.admin)).body;
+    const routes = Object.entries(paths).flatMap(([path, methods]) =>
+      Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
+    );
+    assert.deepEqual(
+      routes.sort(),
+      Object.values(RULES).flat().sort(),
+      'Give each new route its line in RULES.',
+    );
+  });
+
+  for (const role of ROLES) {
+    it(`lets ${role} call the routes of that role and those below, and no others`, async () => {
+      const [got, expected] = [{}, {}];
+      for (const [least, routes] of Object.entries(RULES)) {
+        for (const route of routes) {
+          const [method, path] = route.replace(/\{\w+\}/g, 'none').split(' ');
+          const { status, socket } = await rawRequest(server, `/labelwire/api${path}`, headers[role], method);
+          socket.destroy();
+          // An empty login is refused for its own reason.
+          const isRefusal = (status === 401 && route !== 'POST /login') || status === 403 || status >= 500;
+          [got[route], expected[route]] = [isRefusal ? status : undefined, refusal(role, least)];
+        }
+      }
+      assert.deepEqual(got, expected);
+    });
+
+    it(`holds ${role} to the same in the editor, pages, triggers, dashboard and websockets`, async () => {
+      for (const [method, path, least, allowed] of OTHERS) {
+        const upgrade = method === 'WEBSOCKET';
+        const { status, socket } = await rawRequest(
+          server,
+          path,
+          { ...headers[role], ...(upgrade && WEBSOCKET) },
+          upgrade ? 'GET' : method,
+        );
+        socket.destroy();
+        assert.equal(status, refusal(role, least) ?? allowed, `${method} ${path}`);
+      }
+    });
+  }
+
+  it('refuses a path that only looks like an open one', async () => {
+    for (const path of ['/flows/../dashboard', '/flows/%2e%2E/labelwire/login', '/flows\\..\\dashboard']) {
+      assert.equal((await rawRequest(server, path, headers.viewer)).status, 400, path);
+    }
+  });
+
+  it('sends a browser with no login to the login page', async () => {
+    const { status, headers: answer } = await rawRequest(server, '/dashboard', { accept: 'text/html' });
+    assert.deepEqual([status, answer.location], [302, '/labelwire/login?next=%2Fdashboard']);
+  });
+
+  it("records who deployed, and closes a user's websocket and stream when their role is taken away", async () => {
+    const own = await addUser(server, 'leaver', { role: 'admin' });
+    const open = [
+      await rawRequest(server, '/comms', { ...own, ...WEBSOCKET }),
+      await rawRequest(server, '/labelwire/api/stream', own),
+    ];
+    assert.equal((await server.post('/flows', [], own)).status, 204);
+    const audit = async () =>
+      (await server.api('GET', '/events?user=leaver', undefined, headers.admin)).body.items[0];
+    assert.equal((await until(audit)).message, 'leaver deployed flows.');
+    assert.deepEqual(
+      open.map(({ socket }) => socket.destroyed),
+      [false, false],
+    );
+    await server.api('PUT', '/users/leaver', { role: 'viewer' }, asCommand(server));
+    await until(() => open.every(({ socket }) => socket.destroyed), 'the connections to close');
+  });
+});

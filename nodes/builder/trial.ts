@@ -48,10 +48,15 @@ async function readInto(
 ): Promise<void> {
   const names = new Set<string>();
   const breathe = breather();
-  for (const { where, fields, problem } of (await filterReader(definition, settings)(input))()) {
+  for (const { where, fields, problem, warning } of (await filterReader(definition, settings)(input))()) {
     if (problem) trial.problems++;
     if (++trial.count <= MOST_RECORDS || (problem && trial.problems <= MOST_PROBLEMS)) {
-      trial.records.push({ where, fields: problem ? {} : fields, problem: problem?.at(where).message });
+      trial.records.push({
+        where,
+        fields: problem ? {} : fields,
+        problem: problem?.at(where).message,
+        warning,
+      });
       for (const name in fields) if (!names.has(name) && names.add(name)) trial.fields.push(name);
     }
     await breathe();

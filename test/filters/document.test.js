@@ -144,6 +144,18 @@ describe('the document filter', () => {
       refuses(rows(data, { ...SETTINGS, ...changes }), code, message));
   }
 
+  it('warns of a value that has outgrown its columns', async () => {
+    const records = await recordsOf(
+      'document',
+      INVOICES.replace('Washer M8                     ', 'Washer M8, with a very long name'.slice(0, 31)),
+      SETTINGS,
+    );
+    assert.deepEqual(
+      records.map(({ warning }) => warning?.slice(0, 26)),
+      [undefined, 'Description may be cut off', undefined, undefined, undefined],
+    );
+  });
+
   it('refuses settings that cannot work', async () => {
     await refuses(rows('a', { fields: [{ name: 'X' }] }), 'setting-invalid', /needs a row/);
     await refuses(

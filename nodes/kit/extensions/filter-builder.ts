@@ -12,7 +12,12 @@ const filterType = z.enum(FILTER_TYPES);
 const trial = z.object({
   fields: z.array(z.string()),
   records: z.array(
-    z.object({ where: z.string(), fields: z.record(z.string(), z.string()), problem: z.string().optional() }),
+    z.object({
+      where: z.string(),
+      fields: z.record(z.string(), z.string()),
+      problem: z.string().optional(),
+      warning: z.string().optional(),
+    }),
   ),
   count: z.number(),
   problems: z.number(),

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { LabelwireError } from '../../base/errors.js';
 import { jobSchema } from '../job-schema.js';
 import { defineRoute, pageOf } from '../route.js';
+import { concerning } from '../rules.js';
 
 const messageSchema = z.object({ job: z.string(), text: z.string(), title: z.string().optional() });
 
@@ -13,8 +14,8 @@ export default [
     role: 'viewer',
     summary: 'The messages that hold back labels until they are confirmed.',
     answers: pageOf(messageSchema),
-    async handle({ service }) {
-      const gates = await service.delivery.entries.gates();
+    async handle({ service, caller }) {
+      const gates = await concerning(service, caller, await service.delivery.entries.gates());
       return { items: gates.map(({ job, data }) => ({ job, ...(data as object) })), next: null };
     },
   }),

@@ -62,3 +62,10 @@ export function captionOver(header: string | undefined, { from, to }: Span): str
     .filter((cell) => overlap(cell) > 0)
     .sort((a, b) => overlap(b) - overlap(a))[0]?.text;
 }
+
+/** A regular expression for lines that start as this one does, with a number or a code in the same place. */
+export function startPattern({ text, from }: Cell): string | undefined {
+  const word = text.split(' ')[0]!;
+  if (/^\d+$/.test(word)) return `^(?=[ \\d]{${from + word.length}} ) *\\d+ `;
+  return /\d/.test(word) ? `^ {${from}}[^\\s\\d]*\\d\\S* ` : undefined;
+}

@@ -2,7 +2,7 @@
 import type { DocumentField } from '../document/field.js';
 import type { Line } from '../document/lines.js';
 import type { DocumentSettings } from '../document/reader.js';
-import { captionOver, cellsOf, columnsIn, namer } from './columns.js';
+import { captionOver, cellsOf, columnsIn, namer, startPattern } from './columns.js';
 
 type Name = ReturnType<typeof namer>;
 
@@ -39,10 +39,7 @@ function recordPattern(lines: string[]): RegExp | undefined {
   const candidates = lines.flatMap((line) => {
     const [first, ...others] = cellsOf(line);
     if (!first || others.length < 1 || !/\d/.test(line) || first.text.endsWith(':')) return [];
-    const [word] = first.text.split(' ');
-    if (/^\d+$/.test(word!)) return [`^(?=[ \\d]{${first.from + word!.length}} ) *\\d+ `];
-    if (/\d/.test(word!)) return [`^ {${first.from}}[^\\s\\d]*\\d\\S* `];
-    return others.length > 1 ? [`^ {${first.from}}\\S.*  \\S*\\d`] : [];
+    return startPattern(first) ?? (others.length > 1 ? `^ {${first.from}}\\S.*  \\S*\\d` : []);
   });
   const counts = new Map<string, number>();
   for (const source of candidates) counts.set(source, (counts.get(source) ?? 0) + 1);

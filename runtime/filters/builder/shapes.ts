@@ -21,8 +21,8 @@ export interface LinesView {
   kind: 'lines';
   lines: { text: string; startsPage: boolean }[];
   marks: Mark[];
-  /** The first and last line of each record. */
-  records: [first: number, last: number][];
+  /** The lines of each record, which a page break may part. */
+  records: number[][];
   /** The first line of each document. */
   documents: number[];
 }
@@ -57,7 +57,7 @@ export interface Trial {
   /** The names of the variables, in order. */
   fields: string[];
   /** The first few. */
-  records: { where: string; fields: Record<string, string>; problem?: string }[];
+  records: { where: string; fields: Record<string, string>; problem?: string; warning?: string }[];
   count: number;
   /** How many of them cannot be read. */
   problems: number;

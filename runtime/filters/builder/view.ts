@@ -72,10 +72,9 @@ export async function documentView(input: FilterInput, settings: DocumentSetting
   return {
     ...view,
     documents: documents.map((block) => indexOf(block[0]!)),
-    records: records.map((block) => [
-      indexOf(block[0]!),
-      indexOf(block.findLast(({ text }) => text.trim())!),
-    ]),
+    records: records.map((block) =>
+      block.slice(0, block.findLastIndex(({ text }) => text.trim()) + 1).map(indexOf),
+    ),
     marks: [
       ...documents.flatMap((block) => mark(block, settings.fields)),
       ...records.flatMap((block) => mark(block, settings.recordFields)),

@@ -3,7 +3,7 @@ import { LabelwireError } from '../../base/errors.js';
 import { decodeText, placeOf } from '../decode.js';
 import { checkFieldNames, invalidSetting, isText, sourceOf } from '../input.js';
 import { valuesMaker, type DataRecord, type FilterInput, type Reader } from '../record.js';
-import { fieldFinder, type DocumentField } from './field.js';
+import { fieldFinder, overflows, type DocumentField } from './field.js';
 import { documentsIn, recordsIn, type Area, type Block } from './layout.js';
 import { linesOf, type Line } from './lines.js';
 import { markerOf, type Marker } from './marker.js';
@@ -84,14 +84,18 @@ export function documentReader(settings: DocumentSettings): Reader {
       } catch (error) {
         return yield recordOf({ lines: document, problem: problemOf(error) });
       }
-      for (const block of blocks) {
+      const warnings = overflows(
+        recordFields,
+        blocks.map(({ lines }) => lines),
+      );
+      for (const [i, block] of blocks.entries()) {
         let own: string[] = [];
         try {
           own = repeated.map((find) => find(block.lines, trim));
         } catch (error) {
           block.problem ??= problemOf(error);
         }
-        yield recordOf(block, [...shared, ...own]);
+        yield { ...recordOf(block, [...shared, ...own]), warning: warnings[i] };
       }
     }
     const lines = documentLines(input, settings.keepCodes);

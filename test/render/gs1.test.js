@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { scan, scanDetails } from '../support/scan.js';
-import { barcode, problemOf, renderOne, zplOf } from './support.js';
+import { scan, scanDetails, zplToPng } from '../support/scan.js';
+import { barcode, inkOf, problemOf, renderOne, text, zplOf } from './support.js';
 
 const GTIN = '04006381333931';
 
@@ -91,6 +91,14 @@ describe('RFID', () => {
       assert.ok((await zplOf(tag(value, options))).includes(`^RS,,,3,P^RFW,H^FD${expected}^FS`));
     });
   }
+
+  it('shows nothing in a picture of the ZPL', async function () {
+    this.timeout(60_000);
+    assert.equal(
+      inkOf(await zplToPng(await zplOf([...tag('ABCD'), text('a', { y: 20 })])), { height: 100 }).count,
+      0,
+    );
+  });
 
   it('writes other lengths with their length bits', async () => {
     assert.ok((await zplOf(tag('ABCD1234'))).includes('^RFW,H,,,A^FDABCD1234^FS'));

@@ -119,6 +119,13 @@ describe('text', function () {
     assert.deepEqual(await ys('', '', { keepEmptyLines: true }), [64, 96, 128, 168]);
   });
 
+  it('refuses lines that grow into other text', async () => {
+    const label = [text('[A]', { width: 30 }), text('Best before', { y: 13 })];
+    const { row, code, message } = await problemOf(label, { records: [{ A: 'one\ntwo' }, { A: LONG }] });
+    assert.deepEqual([row, code], [1, 'text-overflow']);
+    assert.match(message, /from A: .*run into element 2/);
+  });
+
   it('gives each label of a batch what it would get alone', async () => {
     const label = [
       text('[A]', { name: 'A', width: 20 }),

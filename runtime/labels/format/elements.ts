@@ -76,7 +76,11 @@ const text = z.strictObject({
   ...placed,
   value: z.string().describe('The text, with [Name] for a variable.'),
   width: length.optional().describe('The length of a line. Left out: up to the edge of the label.'),
-  height: length.optional().describe('The room for all lines. Left out: as much as the text needs.'),
+  height: length
+    .optional()
+    .describe(
+      'The room for all lines. Left out: as much as the text needs; "shrink" and "clip" then break no lines.',
+    ),
   ...lettering,
   italic: flag.describe('Slants the text.'),
   stretch: z.number().min(0.1).max(10).default(1).describe('Widens (above 1) or narrows the letters.'),
@@ -111,7 +115,7 @@ const text = z.strictObject({
       'For long text: "wrap" breaks lines, "shrink" also makes the type smaller, "clip" drops what is left over.',
     ),
   minSize: points.optional().describe('The smallest type that "shrink" may use, in points. Left out: 4.'),
-  keepEmptyLines: flag.describe('Keeps the room of a line whose variables are all empty.'),
+  keepEmptyLines: flag.describe('Keeps a line whose variables are all empty, or its room.'),
 });
 
 const cells = z.array(z.string()).describe('One text for each column, with [Name] for a variable.');

@@ -1,4 +1,5 @@
 // zpl-renderer-js passes over some barcodes in silence. For a picture, they are replaced by graphics.
+// It also draws the data of an RFID tag as text, so that is taken out.
 import { LabelwireError } from '../../base/errors.js';
 import { literalTemplate } from '../../base/template.js';
 import type { Symbology } from '../../labels/format/elements.js';
@@ -74,7 +75,7 @@ function standIn(field: Command[], bars: Bars, dpi: number): string {
 }
 
 export async function withDrawableBarcodes(code: string, dpi: number): Promise<string> {
-  if (!/\^B[AK8U9]/i.test(code)) return code;
+  if (!/\^(B[AK8U9]|RF)/i.test(code)) return code;
   const bars: Bars = { module: 2, ratio: 3, height: 10 };
   const written = (commands: Command[]): string =>
     commands.map(({ start, end }) => code.slice(start, end)).join('');
@@ -94,7 +95,10 @@ export async function withDrawableBarcodes(code: string, dpi: number): Promise<s
     if (field.some(({ name }) => name in MISSING)) {
       result += written(field.filter(({ name }) => !(name in MISSING) && !/^\^F[DVHOTRS]$/.test(name)));
       result += await withLibraries(() => standIn(field, bars, dpi)).catch(nothingIfInvalid);
-    } else result += written(field);
+    } else {
+      const tag = field.findIndex(({ name }) => name === '^RF');
+      result += written(tag < 0 ? field : field.slice(0, tag));
+    }
     field = [];
   }
   return result + written(field);

@@ -1,4 +1,4 @@
-// Whether other marks leave a barcode and its quiet zone clear.
+// Whether marks keep clear of each other.
 import { isFilled, type Box, type Mark } from '../marks.js';
 import { Bitmap } from '../raster/bitmap.js';
 import { paint } from '../raster/paint.js';
@@ -40,4 +40,12 @@ export function intrudes(mark: Mark, area: Box): boolean {
   const dots = new Bitmap(Math.max(1, area.width - 2 * SLACK), Math.max(1, area.height - 2 * SLACK));
   paint(dots, mark, -area.x - SLACK, -area.y - SLACK, false);
   return dots.ink() !== undefined;
+}
+
+/** Whether two lines of text lie on each other by more than their tails and accents. */
+export function overprints(one: Mark, other: Mark): boolean {
+  if (one.kind !== 'text' || other.kind !== 'text') return false;
+  const across = Math.min(one.x + one.width, other.x + other.width) - Math.max(one.x, other.x);
+  const down = Math.min(one.y + one.height, other.y + other.height) - Math.max(one.y, other.y);
+  return Math.min(across, down) > Math.min(one.size, other.size) / 2;
 }

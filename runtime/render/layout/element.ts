@@ -16,6 +16,8 @@ export interface Block extends Size {
   marks: Mark[];
   /** How much of the height is taken, where that is not all of it. */
   used?: number;
+  /** Whether it has several lines and no height of its own, so that it could run into other text. */
+  grows?: boolean;
   /** The area in which nothing else may print. */
   clear?: Box;
   tag?: string;

@@ -3,7 +3,7 @@ import { LabelwireError } from '../../base/errors.js';
 import { elementTitle, shownNames } from '../../labels/format/schema.js';
 import type { Asset } from '../../labels/model.js';
 import type { Page, Size } from '../marks.js';
-import { intrudes, shields } from './clearance.js';
+import { intrudes, overprints, shields } from './clearance.js';
 import type { Context, Values } from './element.js';
 import { Step, type Placement } from './step.js';
 
@@ -54,8 +54,10 @@ export class Plan {
       for (const mark of placement.marks) page.marks.push(mark);
       page.tag ??= placement.tag;
     }
-    for (let index = 0; index < steps.length; index++)
+    for (let index = 0; index < steps.length; index++) {
       if (placements[index]?.clear) this.checkClear(index, tolerate);
+      if (placements[index]?.grows) this.checkGrowth(index, tolerate);
+    }
     if (this.context.file.endless) page.height = this.lengthNeeded();
     return page;
   }
@@ -72,6 +74,17 @@ export class Plan {
         return this.fail(index, new LabelwireError('barcode-quiet-zone', message), tolerate);
       }
     }
+  }
+
+  private checkGrowth(index: number, tolerate?: Tolerance): void {
+    const { marks } = this.placements[index]!;
+    const other = this.placements.findIndex(
+      (placement, at) =>
+        at !== index && placement?.marks.some((mark) => marks.some((line) => overprints(line, mark))),
+    );
+    if (other < 0) return;
+    const message = `Its lines do not fit: they run into ${this.describe(other)}. Give it a "height", or put that one "below" it.`;
+    this.fail(index, new LabelwireError('text-overflow', message), tolerate);
   }
 
   private lengthNeeded(): number {

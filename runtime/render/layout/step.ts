@@ -18,6 +18,7 @@ export interface Placement extends Box {
   marks: Mark[];
   /** Where an element below it starts. */
   bottom: number;
+  grows: boolean;
   clear: Box | undefined;
   tag: string | undefined;
   /** Set where it runs over an edge of the label. */
@@ -99,6 +100,7 @@ export class Step {
     const block = this.draw(values, room, assets);
     if (!block) return undefined;
     const { marks, clear, tag } = block;
+    const grows = block.grows === true && this.inputs.length > 0;
     const { width, height } = turnedSize(block, turn);
     for (const mark of marks) moveMark(mark, turn, block, x, y);
     if (clear) {
@@ -107,7 +109,7 @@ export class Step {
       clear.y += y;
     }
     const bottom = y + (turn === 0 ? (block.used ?? height) : height);
-    return { x, y, width, height, marks, bottom, clear, tag, problem: this.edgeProblem(marks, clear) };
+    return { x, y, width, height, marks, bottom, grows, clear, tag, problem: this.edgeProblem(marks, clear) };
   }
 
   private edgeProblem(marks: Mark[], clear: Box | undefined): LabelwireError | undefined {

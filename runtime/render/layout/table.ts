@@ -141,6 +141,6 @@ export function compileTable(table: Table, context: Context): Drawer {
     const height = y + border;
     if (columnRule) for (const x of edges.slice(1, -1)) marks.push(solid(x, 0, columnRule, height));
     if (border) marks.push(shapeMark('box', { x: 0, y: 0, width, height }, border));
-    return { width, height, marks };
+    return { width, height, marks, grows: table.height === undefined };
   };
 }

@@ -76,6 +76,6 @@ export function compileText(element: Text, context: Context): Drawer {
     const marks: Mark[] = reverse ? [solid(0, 0, width, height), ...set.marks] : set.marks;
     // What is below starts under the last line, and not under the room that was left unused.
     const used = reverse || spare < 0 ? height : top + set.height;
-    return { width, height, marks, used };
+    return { width, height, marks, used, grows: !givenHeight && set.marks.length > 1 };
   };
 }

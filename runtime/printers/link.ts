@@ -54,7 +54,7 @@ export interface Link {
   /** How many milliseconds that many bytes may well take, where the line or the printer is slow by nature. */
   timeFor?(bytes: number): number;
   /** Present where the printer reports. Undefined is silence; it rejects when the connection is lost. */
-  look?(): Promise<Reading | undefined>;
+  look?(wanted?: { counter: boolean }): Promise<Reading | undefined>;
   /** Makes the printer forget a format that was cut off. */
   clear?(): void;
   /** Resolves once the printer is free for the next connection. */
@@ -94,9 +94,13 @@ export interface LinkContext {
 
 export type Transport = (context: LinkContext) => Promise<Link>;
 
+// Even of a module that is loaded, an import costs more than a connection.
+const transports = new Map<string, Promise<{ default: Transport }>>();
+
 export async function openLink(context: LinkContext): Promise<Link> {
-  const module = (await import(`./transports/${context.printer.scheme}.js`)) as { default: Transport };
-  return module.default(context);
+  const { scheme } = context.printer;
+  if (!transports.has(scheme)) transports.set(scheme, import(`./transports/${scheme}.js`));
+  return (await transports.get(scheme)!).default(context);
 }
 
 export function joinBytes(parcels: Parcel[]): Uint8Array {

@@ -36,7 +36,11 @@ export const printerSchema = z.strictObject({
     .enum(['auto', 'on', 'off'])
     .default('auto')
     .describe('Whether to ask the printer for its status. auto asks, and remembers silence.'),
-  statusInterval: seconds.default(5).describe('Seconds between looks at an idle printer.'),
+  statusInterval: seconds
+    .optional()
+    .describe(
+      'Seconds between looks at an idle printer. Default: 3, or 1 for every 15 printers where that is more.',
+    ),
   counter: z
     .boolean()
     .default(true)

@@ -70,7 +70,7 @@ class ReportingLink implements Link {
     return 'written';
   }
 
-  async look(): Promise<Reading | undefined> {
+  async look({ counter } = { counter: true }): Promise<Reading | undefined> {
     const askedAt = performance.now();
     let reading = await ask(this.wire, this.dialect, ANSWER_MILLISECONDS);
     if (reading && this.behind) {
@@ -81,7 +81,7 @@ class ReportingLink implements Link {
     this.behind = !reading;
     if (!reading) return undefined;
     if (reading.waiting === undefined && askedAt - this.wroteAt < START_MILLISECONDS) reading.busy = true;
-    return { ...reading, counter: await this.readCounter() };
+    return counter ? { ...reading, counter: await this.readCounter() } : reading;
   }
 
   timeFor(bytes: number): number {

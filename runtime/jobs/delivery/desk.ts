@@ -16,6 +16,10 @@ import { refill, Unrenderable } from './stored-labels.js';
 const UNSETTLED: readonly Stage[] = ['writing', 'taken', 'doubtful'];
 const STORE_AGAIN_MILLISECONDS = 500;
 
+const LEAST_INTERVAL_SECONDS = 3;
+/** At all printers together, so that watching many costs little. */
+const LOOKS_PER_SECOND = 15;
+
 const AFTER_UNKNOWN = {
   report: 'Look at the printer, then mark them as printed or send them again.',
   pause: 'The printer is paused until someone resumes it.',
@@ -63,6 +67,12 @@ export class Desk {
 
   get printer(): Printer {
     return this.options.printer();
+  }
+
+  /** Seconds between looks at the idle printer. */
+  get statusInterval(): number {
+    const printers = this.options.parts.workspace.printers.list().length;
+    return this.printer.statusInterval ?? Math.max(LEAST_INTERVAL_SECONDS, printers / LOOKS_PER_SECOND);
   }
 
   async open(): Promise<Inheritance> {

@@ -78,7 +78,8 @@ export async function sendReported(desk: Desk, link: Link, flight: Flight): Prom
   let pause = LOOK_MILLISECONDS.first;
   let leaveAt: number | undefined;
   for (;;) {
-    const reading = await link.look!();
+    const { hasWork } = desk;
+    const reading = await link.look!({ counter: hasWork || flight.units.length > 0 });
     const changes = reading ? flight.account(reading) : [];
     const failed = changes.filter(({ to }) => to === 'failed');
     if (failed.length > 0) await desk.fail(failed, new Refused('it gave the job up.'));
@@ -88,7 +89,7 @@ export async function sendReported(desk: Desk, link: Link, flight: Flight): Prom
     const running = reading?.reasons.length === 0;
     const window = desk.printer.window ?? WINDOW_WITH_STATUS;
     const room = window - Math.max(flight.units.length, reading?.waiting ?? 0);
-    if (running && !reading.full && room >= window / 2 && !flight.isTesting) {
+    if (hasWork && running && !reading.full && room >= window / 2 && !flight.isTesting) {
       const parcels = await desk.take(Math.min(room, link.most ?? room), flight.note);
       if (parcels.length > 0) {
         const known = await write(desk, link, parcels);

@@ -155,9 +155,8 @@ export class Shift {
 
   /** Uneven, so that many printers are not all asked at the same moment. Someone is waiting for a stopped one. */
   private idleMilliseconds(): number {
-    const { printer, trouble } = this.desk;
-    const seconds =
-      trouble?.state === 'stopped' ? Math.min(1, printer.statusInterval) : printer.statusInterval;
+    const { statusInterval, trouble } = this.desk;
+    const seconds = trouble?.state === 'stopped' ? statusInterval / 3 : statusInterval;
     return seconds * 1000 * (0.8 + 0.2 * Math.random());
   }
 }

@@ -1,0 +1,39 @@
+// What a server costs that only watches its printers. They are simulated, answer status, and run in this process.
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ids, Site, zplPrinter } from '../../delivery/support.js';
+import { bounded, inTurn } from '../measure.js';
+
+const PRINTERS = 200;
+const TICKS_PER_SECOND = 100;
+
+/** User and system time of all of a process's threads. Linux only. */
+function cpuSeconds(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
+  return (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND;
+}
+
+export default async function idlePrinters({ rounds, quick }) {
+  const devices = [];
+  while (devices.length < PRINTERS) devices.push(await zplPrinter());
+  const printers = Object.fromEntries(
+    ids(1, PRINTERS).map((number, i) => [`Line ${number}`, devices[i].url]),
+  );
+  const site = await Site.open({ printers });
+  const seconds = quick ? 10 : 20;
+  try {
+    await sleep(10_000);
+    const { pid } = site.server.child;
+    const { share } = await inTurn(rounds, {
+      async share() {
+        const before = cpuSeconds(pid);
+        await sleep(seconds * 1000);
+        return (100 * (cpuSeconds(pid) - before)) / seconds;
+      },
+    });
+    return [bounded(`${PRINTERS} idle printers, each asked for status`, '% of a core', share, 5)];
+  } finally {
+    await site.close();
+    await Promise.all(devices.map((device) => device.switchOff()));
+  }
+}

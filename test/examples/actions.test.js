@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import PDFDocument from 'pdfkit';
 import { openDatabase } from '#runtime/base/sql/database';
 import { hl7Receiver } from '../actions/hl7-receiver.js';
 import { stockService } from '../actions/stock-service.js';
 import { needsSandbox } from '../script/needs-sandbox.js';
+import { labelwire } from '../support/cli.js';
 import { fieldsOf, sinkPrinter } from '../support/printer.js';
 import { scan, zplToPng } from '../support/scan.js';
 import { deployExample } from './deploy.js';
@@ -13,15 +13,6 @@ async function jobOf({ server }, path, body = '') {
   const answer = await server.post(path, body);
   assert.equal(answer.status, 202, answer.text);
   return server.job(answer.body.id);
-}
-
-/** One page for each picture of a label. */
-async function pdfOf(pictures) {
-  const document = new PDFDocument({ autoFirstPage: false });
-  for (const picture of pictures)
-    document.addPage({ size: [288, 432], margin: 0 }).image(Buffer.from(picture), 0, 0, { width: 288 });
-  document.end();
-  return Buffer.concat(await document.toArray());
 }
 
 describe('the examples of actions', function () {
@@ -48,10 +39,22 @@ describe('the examples of actions', function () {
     });
 
     it('prints each page of a PDF that comes in Base64', async () => {
-      const pdf = await pdfOf(
-        await Promise.all(zpl.match(/\^XA.*?\^XZ/gs).map((format) => zplToPng(format))),
+      const { workspace } = example;
+      const rows = workspace.write(
+        'parcels.csv',
+        `Name,Sku\n${PARCELS.map((code) => `Parcel,${code}\n`).join('')}`,
       );
-      await jobOf(example, '/carrier', pdf.toString('base64'));
+      await labelwire([
+        'print',
+        'item',
+        '--data',
+        rows,
+        '--out',
+        workspace.path('parcels.pdf'),
+        '--workspace',
+        workspace.folder,
+      ]);
+      await jobOf(example, '/carrier', workspace.read('parcels.pdf', 'base64'));
       assert.deepEqual(await barcodesOf(example.printer.labels), PARCELS);
     });
 

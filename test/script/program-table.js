@@ -137,6 +137,7 @@ export const PROGRAMS = {
     On Error Resume Next : Err.Raise vbObjectError + 1, "Mine", "Bad lot" : R = Err.Source & Err.Description & (Err.Number - vbObjectError) => MineBad lot1
     On Error Resume Next : Err.Raise 6 : R = Err.Description => Overflow
     Err.Raise 9 => !9
+    On Error Resume Next : SetLocale "de-de" => !429
     On Error Resume Next : Set f = CreateObject("Scripting.FileSystemObject") => !429`,
   'Eval and Execute': String.raw`
     x = 2 : R = Eval("x * 3") => 6

@@ -73,6 +73,9 @@ describe('the sandbox', function () {
     await assert.rejects(run('javascript', 'return import("node:fs")'), { code: 'script-failed' });
   });
 
+  it('fails a script that garbles its own result', () =>
+    assert.rejects(run('javascript', 'Object.prototype.toJSON = () => 5'), { code: 'script-failed' }));
+
   it('keeps nothing of one run for the next', async () => {
     await run('javascript', 'kept = {}; String.prototype.trim = null');
     assert.deepEqual(await run('javascript', 'R = (" " + typeof kept).trim()'), { R: 'undefined' });
@@ -147,6 +150,13 @@ describe('the sandbox', function () {
           return text !== 'skip';
         }`,
     };
+    it('keeps counting in a JavaScript name that is not declared', async () => {
+      const source = 'count = 0; function ReceiveData() { count++; return true; }';
+      const script = new SerialScript(compileScript('javascript', source), { limits: () => ROOMY });
+      const next = async () => (await script.receiveData(Buffer.from('x'))).variables.count;
+      assert.deepEqual([await next(), await next().finally(() => script.close())], ['1', '2']);
+    });
+
     for (const [language, source] of Object.entries(SCRIPTS)) {
       it(`polls, reshapes and decides in ${language}`, async () => {
         const port = device('', 'L7', 'skip', 'x');

@@ -31,10 +31,17 @@ const DEEPEST = 8;
 const MOST_PATHS = 2000;
 const isAddress = (location: string): boolean => /^https?:/i.test(location);
 
-function pathsOf(tree: Tree | undefined): string[] {
+/** The parts of an RPC message are left as the schema's own elements, which describe themselves when asked. */
+function described(part: Tree | string | undefined, client: Client): Tree | string | undefined {
+  const { description } = (part ?? {}) as { description?: unknown };
+  return typeof description === 'function' ? description.call(part, client.wsdl.definitions) : part;
+}
+
+function pathsOf(tree: Tree | undefined, client: Client): string[] {
   const paths: string[] = [];
   const walk = (branch: Tree, way: string[], above: Tree[]): void => {
-    for (const [key, child] of Object.entries(branch)) {
+    for (const [key, part] of Object.entries(branch)) {
+      const child = described(part, client);
       if (key === 'targetNSAlias' || key === 'targetNamespace' || paths.length >= MOST_PATHS) continue;
       const path = [...way, key.replace(/\[\]$/, '')];
       if (typeof child !== 'object' || child === null) paths.push(path.join('/'));
@@ -68,8 +75,8 @@ export class WebService {
           name,
           service,
           port,
-          inputs: pathsOf(input),
-          outputs: pathsOf(output),
+          inputs: pathsOf(input, client),
+          outputs: pathsOf(output, client),
         })),
       ),
     );

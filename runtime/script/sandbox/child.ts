@@ -48,8 +48,8 @@ class Room {
   async run(request: Request): Promise<FromSandbox> {
     if ('language' in request) this.enter(request.language);
     const { handle } = this.current!;
-    const fault = (await handle.apply(undefined, [JSON.stringify(request)])) as string | undefined;
-    return JSON.parse(fault ?? ((await handle.apply(undefined, [])) as string));
+    const result = (await handle.apply(undefined, [JSON.stringify(request)])) as string | undefined;
+    return JSON.parse(result ?? ((await handle.apply(undefined, [])) as string));
   }
 
   /** VBScript cannot change its context, and keeps it. JavaScript can, and gets a new one each time. */

@@ -6,7 +6,7 @@ export interface Outside {
   applySyncPromise(receiver: undefined, args: [string]): string | number;
 }
 
-/** With no request, it gives the outcome of the last one. Both are JSON. */
+/** Takes and gives JSON. Where it gives nothing, call it again with no request for the outcome. */
 export type Guest = (request?: string) => string | undefined;
 
 const LONGEST_ARGUMENT = 1024 * 1024;
@@ -22,10 +22,11 @@ export function serve(outside: Outside, create: (surroundings: Surroundings) => 
     note: (text) => void ask({ ask: 'note', argument: text.slice(0, 1000) }),
   });
 
-  function handle(request: Request | undefined): Outcome | Fault | void {
+  function handle(request: Request | undefined): Outcome | Fault | undefined {
     try {
-      if (!request) return interpreter.outcome();
-      return 'routine' in request ? interpreter.call(request) : interpreter.start(request);
+      if (request && 'routine' in request) interpreter.call(request);
+      else if (request) interpreter.start(request);
+      return request && interpreter.hasPromises ? undefined : interpreter.outcome();
     } catch (error) {
       return interpreter.describe(error);
     }

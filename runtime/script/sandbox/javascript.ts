@@ -69,7 +69,9 @@ function javascript(surroundings: Surroundings): Interpreter {
   function changes(): Outcome['changes'] {
     for (const name of Object.keys(globals)) {
       const isData = typeof globals[name] !== 'object' && typeof globals[name] !== 'function';
-      if (!builtIns.has(name) && isData) variables[name] = globals[name];
+      if (builtIns.has(name) || !isData) continue;
+      variables[name] = globals[name];
+      delete globals[name];
     }
     return [...shared.values()].flatMap(({ name, value, given }): Outcome['changes'] => {
       const text = textOf(value);
@@ -85,6 +87,7 @@ function javascript(surroundings: Surroundings): Interpreter {
   }
 
   return {
+    hasPromises: true,
     start({ source, variables: values, stays }) {
       provide(stays);
       share(values);

@@ -54,7 +54,8 @@ export interface Ask {
 export interface Interpreter {
   start(request: Start): void;
   call(request: RoutineCall): void;
-  /** Asked apart from the two above, so that promises have settled. */
+  /** Its outcome is asked for in a call of its own, once promises have settled. */
+  hasPromises: boolean;
   outcome(): Outcome;
   describe(error: unknown): Fault;
 }

@@ -1,6 +1,7 @@
 // The server's side of one sandbox process.
 import { fork, type ChildProcess } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { z } from 'zod';
 import { deferred, ignore, type Deferred } from '../../base/async.js';
 import { timeZone } from '../../base/clock.js';
 import { LabelwireError, toLabelwireError } from '../../base/errors.js';
@@ -16,6 +17,23 @@ export interface Terms {
 }
 
 const START_MILLISECONDS = 60_000;
+
+/** JavaScript can change what its isolate says, so nothing from there is taken on trust. */
+const messageSchema: z.ZodType<FromSandbox> = z.union([
+  z.object({
+    changes: z.array(z.tuple([z.string(), z.string().nullable()])),
+    goOn: z.boolean().optional(),
+    data: z.string().optional(),
+  }),
+  z.object({
+    ask: z.enum(['send', 'receive', 'clear', 'note']),
+    argument: z.union([z.string(), z.number()]).optional().catch(0),
+  }),
+  z.object({ fault: z.string(), line: z.number().optional() }),
+  z.object({ ready: z.literal(true) }),
+  z.object({ missing: z.string() }),
+  z.object({ outOfMemory: z.literal(true) }),
+]);
 
 function missing(cause: string): LabelwireError {
   const version = Number.parseInt(process.versions.node) >= 22 ? 6 : 5;
@@ -54,7 +72,14 @@ export class Sandbox {
       env: { TZ: this.timeZone, SystemRoot, NODE_ICU_DATA, LD_LIBRARY_PATH },
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
-    this.child.on('message', (message: FromSandbox) => this.receive(message));
+    this.child.on('message', (message) => {
+      const { data } = messageSchema.safeParse(message);
+      if (data) this.receive(data);
+      else
+        this.stop(
+          new LabelwireError('script-failed', 'The script changed built-ins that its results pass through.'),
+        );
+    });
     this.child.on('error', (error) =>
       this.stop(new LabelwireError('sandbox-failed', `The sandbox failed: ${error.message}.`)),
     );
@@ -64,7 +89,7 @@ export class Sandbox {
     this.ready.promise.catch(ignore);
   }
 
-  /** One at a time. After an error other than `script-failed` the sandbox is no longer alive. */
+  /** One at a time. After an error, see whether it is still `alive`. */
   async run(request: Request, terms: Terms): Promise<Outcome> {
     terms.signal?.throwIfAborted();
     const abort = (): void => this.stop(toLabelwireError(terms.signal!.reason));

@@ -50,6 +50,7 @@ export function vbscript(surroundings: Surroundings): Interpreter {
   const dataCell = (): Cell | undefined => world.globals.get('data');
 
   return {
+    hasPromises: false,
     start({ source, variables, stays, locale }) {
       setLocale(locale);
       [world, given, goOn, inSession] = [new World(functions), new Map(), undefined, stays];

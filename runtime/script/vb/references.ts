@@ -6,6 +6,7 @@ import type { Member, Name, Node, Reference } from './expression-parser.js';
 import { Instance, invoke, itemOf, memberOf, putItem, type Cell, type Frame } from './frame.js';
 import { arityProblem, CONSTANTS, FUNCTIONS, FUNCTIONS_BY_NAME } from './library.js';
 import { toObject, VbArray, VbObject, type Value } from './values.js';
+import { absentFunction, refuseWindows } from './windows-objects.js';
 
 type Locate = (frame: Frame) => Cell;
 
@@ -36,6 +37,7 @@ function callNamed(frame: Frame, { name, key }: Name, args: Cell[]): Value {
   // Data named Year or Left does not hide the function.
   const builtin = FUNCTIONS.get(key);
   if (!builtin) {
+    if (absentFunction(name)) refuseWindows(name);
     const known = [
       ...Object.keys(FUNCTIONS_BY_NAME),
       ...[...world.procedures.values()].map((one) => one.name.name),

@@ -23,14 +23,9 @@ import { parseProgram } from './program-parser.js';
 import { compileValue } from './references.js';
 import { compileProgram } from './statements.js';
 import { toArray, toLong, toNumber, toText, type Value } from './values.js';
-import { windowsObjectMessage } from './windows-objects.js';
+import { refuseWindows } from './windows-objects.js';
 
 type Entry = [least: number, most: number, call: (frame: Frame, ...args: Value[]) => Value];
-
-/** `On Error Resume Next` would otherwise let a pasted script print with its work not done. */
-function refuseWindows(name: string): never {
-  throw Object.assign(fault(429, windowsObjectMessage(name)), { fatal: true });
-}
 
 function createObject(name: string): Value {
   if (name.toLowerCase() === 'scripting.dictionary') return newDictionary();
@@ -124,7 +119,6 @@ export function scriptFunctions(outside: Surroundings): Map<string, ScriptFuncti
     CreateObject: [1, 2, (_frame, name) => createObject(toText(name))],
     GetObject: [0, 2, (_frame, path, name) => refuseWindows(toText(name ?? path))],
     WScript: [0, 0, () => refuseWindows('WScript')],
-    InputBox: [0, 7, () => refuseWindows('InputBox')],
     MsgBox: [
       1,
       5,

@@ -1,5 +1,5 @@
 // Scripts from Windows reach files, databases and the network through COM objects. Here, nodes do that.
-import type { Position } from './errors.js';
+import { fault, type Position } from './errors.js';
 import { tokenize } from './lexer.js';
 
 export interface WindowsObject extends Position {
@@ -30,16 +30,39 @@ const REPLACEMENTS: [RegExp, string][] = [
   [/^wscript$/i, "MsgBox to leave a note, or Node-RED's delay node to wait"],
 ];
 
-export function windowsObjectMessage(name: string): string {
+/** Built-in functions that are left out, with what to do instead. */
+const ABSENT_FUNCTIONS: Record<string, string> = {
+  InputBox: 'Give the value in the data, or ask for it on a dashboard',
+  GetLocale: 'The locale is "locale" in labelwire.json',
+  SetLocale: 'Set "locale" in labelwire.json',
+  LoadPicture: 'Use an image element in the label',
+  ...Object.fromEntries(
+    ['Asc', 'Chr', 'InStr', 'Left', 'Len', 'Mid', 'Right'].map((name) => [`${name}B`, `Use ${name}`]),
+  ),
+};
+
+export const absentFunction = (name: string): string | undefined =>
+  Object.keys(ABSENT_FUNCTIONS).find((known) => known.toLowerCase() === name.toLowerCase());
+
+function windowsObjectMessage(name: string): string {
+  const absent = absentFunction(name);
+  if (absent) return `Scripts here have no function ${absent}. ${ABSENT_FUNCTIONS[absent]}.`;
   const instead =
     REPLACEMENTS.find(([pattern]) => pattern.test(name))?.[1] ??
     'the Run Program node (lw-run-program), or another Node-RED node';
   return `${name} is a Windows object, which scripts here do not have. Use ${instead}.`;
 }
 
+/** `On Error Resume Next` would otherwise let a pasted script print with its work not done. */
+export function refuseWindows(name: string): never {
+  throw Object.assign(fault(429, windowsObjectMessage(name)), { fatal: true });
+}
+
 export function findWindowsObjects(source: string): WindowsObject[] {
   const tokens = tokenize(source);
   return tokens.flatMap(({ key, text, line, column }, i) => {
+    if (absentFunction(key) && tokens[i + 1]!.key === '(')
+      return [{ name: text, line, column, message: windowsObjectMessage(text) }];
     if (key !== 'createobject' && key !== 'getobject' && key !== 'wscript') return [];
     const [next, argument] = [tokens[i + 1]!, tokens[i + 2]];
     if (key === 'wscript' && next.key !== '.') return [];

@@ -9,7 +9,7 @@ import { wasRaised } from './failures.js';
 import { field, type Fields, type Settings } from './fields.js';
 import { runStage, type Stage } from './pipeline.js';
 import type { Message, NodeStatus } from './red.js';
-import type { Station } from './step.js';
+import type { Station } from './kit.js';
 
 export const TRIGGER_SETTINGS = {
   variables: field.variables({

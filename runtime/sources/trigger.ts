@@ -128,7 +128,12 @@ export class Trigger {
     const accept = (input: Input): Promise<Receipt> => receipts[receipts.push(this.accept(input)) - 1]!;
     if (given) await accept(source.adopt?.(given) ?? given);
     else if (!source.fetch) throw this.needsData();
-    else await source.fetch(this.intake(this.parts.store, ignore, accept));
+    else if (this.status.state === 'standby') {
+      throw new LabelwireError(
+        'trigger-elsewhere',
+        `Another server reads the source of ${this.spec.name}. Execute it there.`,
+      );
+    } else await source.fetch(this.intake(this.parts.store, ignore, accept));
     return Promise.all(receipts.map(async (receipt) => (await receipt).outcome()));
   }
 

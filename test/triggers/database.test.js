@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { appendFileSync } from 'node:fs';
-import { strToU8, zipSync } from 'fflate';
 import { deferred } from '#runtime/base/async';
+import { workbook } from '../filters/support.js';
 import { freshDatabase } from '../support/databases.js';
 import { chain, node } from '../support/flows.js';
 import { until } from '../support/until.js';
@@ -131,8 +131,6 @@ for (const kind of ['postgres', 'mariadb', 'sqlite']) {
       for (const note of ['same', 'same', 'last']) {
         await insert('deleted', 1, note);
         await until(async () => (await column('deleted', 'Id')).length === 0);
-        // Until the delete is recorded, an equal row counts as the one that could not be deleted.
-        await site.server.api('POST', '/triggers/deleted/execute');
       }
       assert.deepEqual(await upTo('deleted', 'last'), ['same', 'same', 'last']);
     });
@@ -142,7 +140,6 @@ for (const kind of ['postgres', 'mariadb', 'sqlite']) {
       await insert('flagged', 2, 'done', '2');
       await insert('flagged', 3, 'zero', '0');
       await until(async () => String(await column('flagged', 'Done')) === '2,2,2');
-      await site.server.api('POST', '/triggers/flagged/execute');
       await erp.query(`UPDATE flagged SET Done = 0, ${noteColumn} = 'again' WHERE Id = 1`);
       assert.deepEqual(await upTo('flagged', 'again'), ['null', 'zero', 'again']);
     });
@@ -192,17 +189,6 @@ for (const kind of ['postgres', 'mariadb', 'sqlite']) {
       assert.doesNotMatch(site.server.log, /a guess/);
     });
   });
-}
-
-function workbook(rows) {
-  const cell = (value) => `<c t="inlineStr"><is><t>${value}</t></is></c>`;
-  const files = {
-    'xl/workbook.xml': '<workbook xmlns:r="r"><sheets><sheet name="Orders" r:id="a"/></sheets></workbook>',
-    'xl/_rels/workbook.xml.rels':
-      '<Relationships><Relationship Id="a" Target="worksheets/sheet1.xml"/></Relationships>',
-    'xl/worksheets/sheet1.xml': `<worksheet><sheetData>${rows.map((row) => `<row>${row.map(cell).join('')}</row>`).join('')}</sheetData></worksheet>`,
-  };
-  return zipSync(Object.fromEntries(Object.entries(files).map(([name, text]) => [name, strToU8(text)])));
 }
 
 describe('the database trigger on a file', () => {

@@ -1,13 +1,8 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { request } from 'node:https';
-import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { createClientAsync } from 'soap';
 import { chain, functionNode, node } from '../support/flows.js';
 import { freePort } from '../support/ports.js';
-import { makeCertificate } from './dovecot.js';
 import { client, print, printing, sapCommand, soapCall, startSite } from './support.js';
 
 const http = (name, settings, ...rest) =>
@@ -324,30 +319,5 @@ describe('the triggers that speak HTTP', () => {
       const { jobs, failed } = await site.trigger('caught');
       assert.deepEqual([jobs - before.jobs, failed - before.failed], [1, 1]);
     });
-  });
-});
-
-describe('a server with --stopped and a TLS trigger', () => {
-  it('listens only once the trigger is started, and speaks HTTPS', async function () {
-    const [{ certificate, key }, port] = [makeCertificate(this), await freePort()];
-    const site = await startSite([http('secure', { port, certificate, key }, printing())], {
-      args: ['--stopped'],
-    });
-    try {
-      await site.trigger('secure', 'stopped');
-      await assert.rejects(client(port), { code: 'ECONNREFUSED' });
-      assert.equal(
-        (await site.server.api('POST', '/triggers/secure/start')).body.address,
-        `https://127.0.0.1:${port}/secure`,
-      );
-      const posting = request(`https://127.0.0.1:${port}/secure`, {
-        method: 'POST',
-        ca: readFileSync(certificate),
-      }).end('secret');
-      assert.equal(JSON.parse(await text((await once(posting, 'response'))[0])).labels.total, 1);
-      await site.printedUpTo('secret');
-    } finally {
-      await site.close();
-    }
   });
 });

@@ -124,6 +124,7 @@ export async function switchable(onSocket, port) {
     on: () => once(server.listen(device.port, '127.0.0.1'), 'listening'),
     async off() {
       for (const socket of sockets) socket.destroy();
+      sockets.clear();
       await new Promise((done) => server.close(done));
     },
   };

@@ -1,5 +1,6 @@
 // Delete, update and custom mode: a row waits until it is marked. It may wait again later, and is then a new job.
 import { randomUUID } from 'node:crypto';
+import { breather } from '../../base/async.js';
 import { messageOf, systemCode } from '../../base/errors.js';
 import type { Input } from '../../jobs/input.js';
 import type { Receipt } from '../../jobs/journal.js';
@@ -61,8 +62,12 @@ export class MarkReader implements RowReader {
     await save();
 
     try {
-      for (const row of rows)
+      // SQLite's statements run in this thread.
+      const breathe = breather();
+      for (const row of rows) {
         if (visits.get(row.id)?.step === 'journalled') await this.mark(row, visits, intake);
+        await breathe();
+      }
     } finally {
       await save();
     }

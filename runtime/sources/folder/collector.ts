@@ -18,6 +18,13 @@ export interface CollectorSettings {
   failedFolder: string;
 }
 
+/** Since when a file has been as it is, and how long it must stay so. */
+interface Steadiness {
+  file: Sighting;
+  since: number;
+  patience: number;
+}
+
 /** An empty file is most often one that is about to be written. */
 const EMPTY_SETTLE_MILLISECONDS = 5000;
 const MOST_IN_HAND = 64;
@@ -28,8 +35,7 @@ const beingTaken = new Set<string>();
 /** Takes a folder's files once they have settled, and puts each away when its job has ended. */
 export class Collector {
   closed = false;
-  /** Since when each file has been as it is. */
-  private steady = new Map<string, number>();
+  private steady = new Map<string, Steadiness>();
   private readonly inHand = new Set<Promise<void>>();
   private bytesInHand = 0;
 
@@ -58,18 +64,18 @@ export class Collector {
     const began = performance.now();
     const files = await this.waiting();
     const now = performance.now();
-    const steady = new Map<string, number>();
+    const steady = new Map<string, Steadiness>();
     const settled: Sighting[] = [];
     let next = Infinity;
     for (const file of files) {
-      const key = `${file.name}/${file.stamp}`;
-      const since = this.steady.get(key) ?? now;
-      steady.set(key, since);
-      const due = since + Math.max(this.settings.settle, file.size ? 0 : EMPTY_SETTLE_MILLISECONDS);
+      const state = this.steadinessOf(file, now);
+      steady.set(file.name, state);
+      const due = state.since + Math.max(state.patience, file.size ? 0 : EMPTY_SETTLE_MILLISECONDS);
       if (due <= began) settled.push(file);
       else next = Math.min(next, due);
     }
     this.steady = steady;
+    for (const file of settled) steady.delete(file.name);
     for (const file of settled) await this.take(file);
     return Math.max(0, next - performance.now());
   }
@@ -117,6 +123,19 @@ export class Collector {
     if (!data) return undefined;
     const key = `${file.name}/${this.versionOf(file)}/${hashOf(data)}`;
     return { data, name: file.name, filePath: file.path, identity: { source: this.place.source, key } };
+  }
+
+  /** A writer that has been seen to pause is given three times its longest pause, up to ten settle times. */
+  private steadinessOf(file: Sighting, now: number): Steadiness {
+    const { settle } = this.settings;
+    const last = this.steady.get(file.name);
+    if (last?.file.stamp === file.stamp) return last;
+    const pause = last?.file.size ? now - last.since : 0;
+    return {
+      file,
+      since: now,
+      patience: Math.max(last?.patience ?? settle, Math.min(pause * 3, settle * 10)),
+    };
   }
 
   /** A kept file's times also change when it is backed up or its owner is set, which must not print it again. */

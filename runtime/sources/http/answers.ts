@@ -1,6 +1,6 @@
 import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
 import { LabelwireError, toLabelwireError } from '../../base/errors.js';
-import { inputTooLarge } from '../too-large.js';
+import { inputTooLarge, mostInMemory } from '../too-large.js';
 
 /** An error that chooses its own status. */
 export class HttpError extends LabelwireError {
@@ -61,33 +61,41 @@ function cutOffSoon(request: IncomingMessage): void {
   setTimeout(() => request.complete || request.socket.destroy(), LINGER_MILLISECONDS).unref();
 }
 
-/** The body as it was sent. Past the limit, the rest is thrown away as it comes. */
+/** The bytes of all bodies that have begun and not ended. */
+let unfinished = 0;
+
+/** The body as it was sent. Past a limit, the rest is thrown away as it comes. */
 export function readBody(request: IncomingMessage, mostBytes: number): Promise<Buffer> {
   if (Number(request.headers['content-length']) > mostBytes) return Promise.reject(inputTooLarge(mostBytes));
   return new Promise((resolve, reject) => {
     const pieces: Buffer[] = [];
     let size = 0;
-    const fail = (error: LabelwireError): void => {
+    let ended = false;
+    const end = (error?: LabelwireError): void => {
+      if (ended) return;
+      ended = true;
+      unfinished -= size;
       clearTimeout(idle);
-      size = Infinity;
+      if (error) reject(error);
+      else resolve(Buffer.concat(pieces, size));
       pieces.length = 0;
-      reject(error);
     };
     const idle = setTimeout(
       () =>
-        fail(new HttpError(408, 'request-idle', `The sender was silent for ${IDLE_MILLISECONDS / 1000} s.`)),
+        end(new HttpError(408, 'request-idle', `The sender was silent for ${IDLE_MILLISECONDS / 1000} s.`)),
       IDLE_MILLISECONDS,
     );
     request.on('data', (piece: Buffer) => {
-      size += piece.length;
-      if (size > mostBytes) return fail(inputTooLarge(mostBytes));
+      if (ended) return;
       pieces.push(piece);
-      idle.refresh();
+      size += piece.length;
+      unfinished += piece.length;
+      if (size > mostBytes) end(inputTooLarge(mostBytes));
+      else if (unfinished > mostInMemory(mostBytes))
+        end(new HttpError(503, 'busy', 'Too much is being sent at once. Send it again.'));
+      else idle.refresh();
     });
-    request.on('end', () => {
-      clearTimeout(idle);
-      resolve(Buffer.concat(pieces));
-    });
-    request.on('error', () => fail(new LabelwireError('request-invalid', 'The request was cut off.')));
+    request.on('end', () => end());
+    request.on('error', () => end(new LabelwireError('request-invalid', 'The request was cut off.')));
   });
 }

@@ -11,11 +11,13 @@ interface Entry {
   ownLogin: boolean;
 }
 
-/** How long the path of a route that has gone is held for it. */
-const REDEPLOY_MILLISECONDS = 5000;
+/** The path of a route that has gone is held for it this long, and on while flows are being deployed. */
+const HOLD_MILLISECONDS = 1000;
+const LONGEST_DEPLOY_MILLISECONDS = 60_000;
 
 /** Stands ahead of Node-RED's apps, which would parse a body before any route saw its bytes. */
 export class Dispatcher {
+  isDeploying = (): boolean => false;
   private readonly routes = new Map<string, Entry>();
   /** They answer for a trigger that is stopped or being deployed, and give way to any route. */
   private readonly standIns = new Map<string, Entry & { replaced: Deferred<void> }>();
@@ -82,10 +84,13 @@ export class Dispatcher {
     const entry = { handler, ownLogin, replaced };
     this.dropStandIn(key);
     this.standIns.set(key, entry);
-    setTimeout(
-      () => this.standIns.get(key) === entry && this.dropStandIn(key),
-      REDEPLOY_MILLISECONDS,
-    ).unref();
+    const giveUpAt = performance.now() + LONGEST_DEPLOY_MILLISECONDS;
+    const timer = setInterval(() => {
+      const isHeld = this.standIns.get(key) === entry;
+      if (isHeld && this.isDeploying() && performance.now() < giveUpAt) return;
+      clearInterval(timer);
+      if (isHeld) this.dropStandIn(key);
+    }, HOLD_MILLISECONDS).unref();
   }
 
   private dropStandIn(key: string): void {

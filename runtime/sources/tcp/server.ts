@@ -3,6 +3,7 @@ import { ignore } from '../../base/async.js';
 import { LabelwireError, messageOf } from '../../base/errors.js';
 import type { Intake, Listener } from '../intake.js';
 import { bind, senderOf } from '../ports.js';
+import { mostInMemory } from '../too-large.js';
 import { addressRules } from './address-rules.js';
 import { Connection, type Protocol } from './connection.js';
 
@@ -16,8 +17,6 @@ export interface ServerSettings {
 }
 
 const MOST_CONNECTIONS = 1000;
-/** Of the largest size, over all connections. */
-const MOST_MESSAGES_IN_MEMORY = 4;
 const BYTES_BETWEEN_COUNTS = 1024 * 1024;
 
 /** `protocolFor` is given each client's address. */
@@ -34,10 +33,7 @@ export async function listenForClients(
     if ((uncounted += bytes.length) < BYTES_BETWEEN_COUNTS) return;
     uncounted = 0;
     const readers = [...connections].map(({ reader }) => reader);
-    const most = Math.max(
-      intake.workspace.limits.inputBytes * MOST_MESSAGES_IN_MEMORY,
-      BYTES_BETWEEN_COUNTS * 16,
-    );
+    const most = mostInMemory(intake.workspace.limits.inputBytes);
     if (readers.reduce((sum, { size }) => sum + size, 0) <= most) return;
     readers
       .reduce((largest, reader) => (reader.size > largest.size ? reader : largest))

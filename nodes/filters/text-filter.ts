@@ -83,7 +83,7 @@ export default defineFilter({
     header: field.choice({
       title: 'Header row',
       help: 'Without a header the columns are `Column1`, `Column2` and so on.',
-      choices: { auto: 'A table has one, fixed width has none', true: 'Yes', false: 'No' },
+      choices: { auto: 'Told from the data', true: 'Yes', false: 'No' },
       default: 'auto',
     }),
     delimiter: field.text({

@@ -4,13 +4,16 @@ import { fold } from '../base/names.js';
 import type { Row } from './delimited.js';
 
 const MOST_TITLE_LINES = 40;
-const NUMBER_OR_DATE = /^[-+(]?\d[\d\s.,:/%)-]*$|\d{1,4}[-./]\d{1,2}[-./]\d{2,4}|\d:\d\d/;
+const NUMBER = /^[-+(]?\d[\d\s.,:/%)-]*$/;
+const DATE = /\d{1,4}[-./]\d{1,2}[-./]\d{2,4}|\d:\d\d/;
 
 const filled = (row: Row): string[] => row.cells.map((cell) => cell.trim()).filter(Boolean);
-const isName = (cell: string): boolean => cell.length < 200 && !NUMBER_OR_DATE.test(cell);
+const isName = (cell: string): boolean => cell.length < 200 && !NUMBER.test(cell) && !DATE.test(cell);
 const allNames = (row: Row): boolean => !row.problem && filled(row).every(isName);
 const hasGapAbove = (rows: Row[], i: number): boolean => rows[i]!.line > rows[i - 1]!.line + 1;
 const isProse = (row: Row): boolean => !allNames(row) || filled(row).join(' ').split(/\s+/).length > 2;
+
+const isSentence = ({ cells }: Row): boolean => cells.slice(1).every((cell) => cell.startsWith(' '));
 
 /** Whether `rows[i]` can be a title above the header `rows[header]`. */
 function isTitle(rows: Row[], i: number, header: number): boolean {
@@ -21,10 +24,14 @@ function isTitle(rows: Row[], i: number, header: number): boolean {
   const apart = hasGapAbove(rows, header) && !(below && hasGapAbove(rows, header + 1));
   if (cells.length === 1) {
     // One word above "Bolt, hex" is the header of a single column.
-    const sentence = rows[header]!.cells.slice(1).every((cell) => cell.startsWith(' '));
-    return apart || !sentence || isProse(row) || names.length > 2 || row.cells.length > 1;
+    return apart || !isSentence(rows[header]!) || isProse(row) || names.length > 2 || row.cells.length > 1;
   }
   if (/^(#\s|\/\/)/.test(cells[0]!) && cells.length !== names.length) return true;
+  const headsData = below?.cells.length === rows[header]!.cells.length && !allNames(below);
+  if (isSentence(row) && !isSentence(rows[header]!) && (apart || (headsData && cells.length < names.length)))
+    return true;
+  if (headsData && cells.some((cell) => DATE.test(cell)) && !below.cells.some((cell) => DATE.test(cell)))
+    return true;
   if (!allNames(row)) return apart || cells.length < names.length || cells[0]!.endsWith(':');
   // It could be the header, of rows that have too many fields: all else must speak against that.
   if (cells.length >= names.length || !below) return false;
@@ -54,6 +61,22 @@ export function findHeader(rows: Row[], expected: readonly string[] = []): numbe
   }
   const single = top.findIndex((row) => !isProse(row));
   return single > 0 && hasGapAbove(rows, single) && !/\d{2}/.test(filled(top[single]!)[0]!) ? single : 0;
+}
+
+/** Where columns are taken by number, nothing else shows whether the first row is a header or a record. */
+export function isHeader([first, ...below]: Row[], names: readonly string[]): boolean {
+  if (!first || filled(first).some((cell) => names.some((name) => fold(name) === fold(cell)))) return true;
+  const hasDigit = (cell = ''): boolean => /\d/.test(cell);
+  if (!allNames(first)) return false;
+  // A column of codes or numbers tells: its name has no digit.
+  const coded = first.cells.filter(
+    (_, i) => below.length > 0 && below.every(({ cells }) => hasDigit(cells[i])),
+  );
+  if (coded.length > 0) return !coded.every(hasDigit);
+  throw new LabelwireError(
+    'header-ambiguous',
+    'This row could be a header or a record. Set header to true or false.',
+  );
 }
 
 /** The number of cells that most rows have. */

@@ -5,7 +5,7 @@ import { fold } from '../base/names.js';
 import type { Values } from '../base/variables.js';
 import { decodePieces, placeOf, type DecodeOptions, type TextSource } from './decode.js';
 import { isBlank, splitRows, type Row } from './delimited.js';
-import { commonWidth, findDelimiter, findHeader } from './header.js';
+import { commonWidth, findDelimiter, findHeader, isHeader } from './header.js';
 import { valuesMaker } from './record.js';
 import { atOnce, inTurns, type Steps } from './steps.js';
 import { isWorkbook, openSheet } from './xlsx/sheet.js';
@@ -21,6 +21,8 @@ export interface TableOptions extends DecodeOptions {
   qualifier?: string;
   /** True by default. Without a header the columns are `Column1`, `Column2`… */
   header?: boolean;
+  /** For a caller that takes columns by number, under these names: the table may have a header or none. */
+  numbered?: readonly string[];
   /** The line of the header, or of the first row where there is none. By default it is found. */
   startLine?: number;
   /** Names that the header should have. They settle which line it is; their absence is no error here. */
@@ -125,6 +127,20 @@ function wrongWidth(cells: number, columns: number, header: Row | undefined): La
   );
 }
 
+function headerOf(sample: Row[], options: TableOptions, where: Table['where']): Row | undefined {
+  const { header, startLine, expect, numbered } = options;
+  if (header === false) return undefined;
+  const at = startLine ? 0 : findHeader(sample, expect);
+  try {
+    return header || !numbered || isHeader(sample.slice(at), numbered) ? sample[at] : undefined;
+  } catch (error) {
+    throw error instanceof LabelwireError ? error.at(where(sample[at]!.line)) : error;
+  }
+}
+
+/** Database tools underline the header. */
+const isRule = ({ cells }: Row): boolean => cells.every((cell) => /^\s*([-=+:]{2,}\s*)?$/.test(cell));
+
 function* open(source: TextSource, options: TableOptions): Steps<Table> {
   const { name, startLine, trim = true } = options;
   const workbook = typeof source !== 'string' && isWorkbook(source);
@@ -133,14 +149,14 @@ function* open(source: TextSource, options: TableOptions): Steps<Table> {
     workbook ? `${name ? `${name} ` : ''}row ${line}` : placeOf(name, line);
 
   const sample = sampleOf(grid.rows(), startLine);
-  const header =
-    options.header === false ? undefined : sample[startLine ? 0 : findHeader(sample, options.expect)];
+  const header = headerOf(sample, options, where);
   const widest = Math.max(0, ...sample.map(({ cells }) => cells.length));
   const width = header?.cells.length ?? (workbook || widest === 0 ? widest : commonWidth(sample));
   const columns = header
     ? columnsOf(header, options.allowTwins, where(header.line))
     : Array.from({ length: width }, (_, i) => `Column${i + 1}`);
-  const firstLine = header ? header.line + 1 : (startLine ?? 1);
+  const next = header && sample[sample.indexOf(header) + 1];
+  const firstLine = header ? (next && isRule(next) ? next : header).line + 1 : (startLine ?? 1);
 
   /** Files that were joined, and reports in pages, repeat their header. */
   const repeatsHeader = ({ cells }: Row): boolean =>

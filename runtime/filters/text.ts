@@ -89,6 +89,7 @@ export function textReader(settings: TextSettings): Reader {
       ...options,
       ...decoding,
       expect,
+      numbered: fields.length > 0 && expect.length === 0 ? fields.map(({ name }) => name) : undefined,
       allowTwins: fields.length > 0,
       trim: input.trim,
     });

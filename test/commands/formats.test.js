@@ -124,6 +124,11 @@ describe('command files', () => {
     ]);
   });
 
+  it("passes over a sender's own JSON key, with a warning", async () => {
+    const { labels, warnings } = await run('{"label":"carton","variables":{},"orderId":7}');
+    assert.deepEqual([labels.length, warnings], [1, ['a.txt line 1: The key "orderId" is not used.']]);
+  });
+
   const csv = (...rows) => ['@Label,@Quantity,Sku', 'strict,1,1', ...rows].join('\n');
   for (const [data, code, message] of [
     ['', 'commands-empty', /no data/],
@@ -140,6 +145,8 @@ describe('command files', () => {
     [csv('strict,999999,1', 'strict,1,1'), 'limit-labels', /line 4/],
     [csv('carton,1,\u{10ffff}'), 'character-missing', /line 3/],
     ['{"label":"carton","qty":2}', 'command-invalid', /no key "qty"/],
+    ['{"label":"carton","variables":{},"printerName":"x"}', 'command-invalid', /no key "printerName"/],
+    ['{"label":"carton","Sku":"1"}', 'command-invalid', /no key "Sku"/],
     ['{"variables":{}}', 'command-invalid', /names no "label"/],
     ['{"label":"carton","variables":{"Sku":[1]}}', 'variable-not-text', /Sku holds a list/],
     ['{"label":"strict","records":[{"Sku":1},{}]}', 'variable-missing', /line 1, record 2: .*Sku/],

@@ -19,6 +19,9 @@ describe('the text filter', () => {
     ['with Ctrl-Z', `${CLEAN}\x1a`],
     ['with spaces around quotes', CLEAN.replace(/[^,\n]+/g, ' "$&" ')],
     ['under titles', `Stock list\nPrinted: 5 May 2026, 10:15\n\n${CLEAN}`],
+    ['under a title with a comma', `Stock list, May\n${CLEAN}`],
+    ['under a title as wide as itself', `Report,Plant 1,2026-05-05\n${CLEAN}`],
+    ['with a rule under its header', CLEAN.replace('\n', '\n---,----,-----\n')],
     ['under a padded title', `Stock list,,\n,,\n${CLEAN}`],
     ['with blank rows and bare separators', CLEAN.replaceAll('\n', '\n\n,,\n')],
     ['with a separator at the end of each line', CLEAN.replaceAll('\n', ',\n')],
@@ -61,6 +64,16 @@ describe('the text filter', () => {
     it(`reads ${JSON.stringify(String(data))}`, async () =>
       assert.deepEqual(await read('text', data, settings), rows));
   }
+
+  it('tells a header from a first record where columns are taken by number', async () => {
+    const fields = [{ name: 'X', column: 1 }];
+    const first = async (data) => (await read('text', data, { fields })).map(({ X }) => X).join();
+    assert.equal(await first('001,Bolt\n002,Nut'), '001,002');
+    assert.equal(await first('A-1,Bolt\nA-2,Nut'), 'A-1,A-2');
+    assert.equal(await first('Code,Name\nA-1,Bolt'), 'A-1');
+    assert.equal(await first('x,Name\nA,Bolt'), 'A');
+    await refuses(first('Ann,Bonn\nBob,Ulm'), 'header-ambiguous', /^a line 1: .*Set header/);
+  });
 
   it('follows a stated charset unless the bytes contradict it', async () => {
     const stated = { charset: 'windows-1250' };

@@ -179,6 +179,14 @@ describe('the JSON filter', () => {
     assert.deepEqual(await read('json', second, { repeat: 'lines' }), []);
   });
 
+  it('finds no record in an empty list, and listed fields in a plain one', async () => {
+    assert.deepEqual(await read('json', '{"items":[]}'), []);
+    assert.deepEqual(await read('json', '{"items":[{"a":1},{"a":2}]}', { fields: [{ name: 'a' }] }), [
+      { a: '1' },
+      { a: '2' },
+    ]);
+  });
+
   it('takes __proto__ as a name like any other', async () => {
     assert.deepEqual(Object.entries((await read('json', '{"__proto__":"x"}'))[0]), [['__proto__', 'x']]);
   });

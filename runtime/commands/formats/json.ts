@@ -1,24 +1,31 @@
 // JSON: a request with a label and its variables or records, a list of those, or one a line.
 import { quote } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
-import { didYouMean, fold } from '../../base/names.js';
+import { fold } from '../../base/names.js';
 import { Variables, type Lookup } from '../../base/variables.js';
 import { placeOf, type TextSource } from '../../filters/decode.js';
 import { isJsonObject, lineOf, readJsonLines, type Json, type JsonObject } from '../../filters/json.js';
-import { invalidCommand, placed, printOf } from '../arguments.js';
+import { invalidCommand, placed, printOf, refuseMisspelt } from '../arguments.js';
 import type { Command, CommandList, ReadOptions } from '../command.js';
 
 const KEYS = ['label', 'printer', 'quantity', 'jobName', 'variables', 'records', 'skip', 'copies', 'sets'];
+const LIKE_A_SETTING = /print|qty|quantit|count|cop(y|ies)|amount/i;
 const BY_FOLDED_KEY = new Map(KEYS.map((key) => [fold(key), key]));
 
-function settingsOf(request: Json): Partial<JsonObject> {
+/** A sender's own keys are passed over, unless one may have been meant as a setting or a value. */
+function settingsOf(request: Json, unused: string[]): Partial<JsonObject> {
   if (!isJsonObject(request)) throw invalidCommand('A request must be an object with a "label".');
   const settings: JsonObject = {};
+  const hasValues = Object.keys(request).some((key) => /^(variables|records)$/i.test(key));
   for (const [written, value] of Object.entries(request)) {
     const key = BY_FOLDED_KEY.get(fold(written));
     if (key === undefined) {
-      const advice = didYouMean(written, KEYS) || ' Put the values for the label under "variables".';
-      throw invalidCommand(`A request has no key ${quote(written)}.${advice}`);
+      refuseMisspelt('key', written, KEYS);
+      if (hasValues && typeof value !== 'object' && !LIKE_A_SETTING.test(written)) {
+        unused.push(written);
+        continue;
+      }
+      throw invalidCommand(`A request has no key ${quote(written)}. It takes ${KEYS.join(', ')}.`);
     }
     if (key in settings) throw invalidCommand(`"${key}" is given twice. Remove one.`);
     if (value !== null) settings[key] = value;
@@ -56,7 +63,9 @@ export async function readJsonRequests(source: TextSource, options: ReadOptions)
     try {
       for (const request of requests) {
         moveTo(request, 0);
-        const settings = settingsOf(request);
+        const unused: string[] = [];
+        const settings = settingsOf(request, unused);
+        for (const key of unused) yield { kind: 'warning', text: `The key ${quote(key)} is not used.`, line };
         const [label, printer, jobName] = ['label', 'printer', 'jobName'].map((key) => textOf(settings, key));
         if (!label) throw invalidCommand('The request names no "label".');
         const [quantity = '1', ...more] = ['quantity', 'skip', 'copies', 'sets'].map((key) =>

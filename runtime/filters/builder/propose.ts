@@ -76,6 +76,14 @@ function fixedWidth(input: FilterInput): Proposed | undefined {
   return { fields, header: header ? 'true' : 'auto' };
 }
 
+async function proposeText(input: FilterInput): Promise<Proposed> {
+  if (!(await isTable(input))) return fixedWidth(input) ?? { fields: [] };
+  const { source, ...decoding } = sourceOf(input);
+  const { columns } = await openTable(source, { ...decoding, allowTwins: true });
+  const hasNumberFirst = /^\d[\d.,/-]*$/.test(columns[0] ?? '');
+  return { fields: [], header: hasNumberFirst ? 'false' : undefined };
+}
+
 async function proposeTree(syntax: Syntax, input: FilterInput): Promise<Proposed> {
   const roots = await rootsOf(syntax, input);
   if (roots[0]?.name === 'ClinicalDocument') return { repeat: '.', fields: [] };
@@ -117,6 +125,6 @@ export async function proposeSettings(type: FilterType, input: FilterInput): Pro
     case 'lw-document-filter':
       return proposeDocument(documentLines(input).slice(0, SAMPLE_LINES));
     case 'lw-text-filter':
-      return ((await isTable(input)) ? undefined : fixedWidth(input)) ?? { fields: [] };
+      return proposeText(input);
   }
 }

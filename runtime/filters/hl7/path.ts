@@ -106,6 +106,6 @@ export function valuesInSegment(segment: Segment, message: Hl7Message): [path: s
         `${segment.name}-${[field, ...parts].join('.')}`,
         inSegment(segment, { field, parts }, message)[0] ?? '',
       ])
-      .filter(([, value]) => value !== '');
+      .filter(([, value]) => value.trim() !== '');
   });
 }

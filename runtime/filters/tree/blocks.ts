@@ -72,14 +72,19 @@ export function repeatedBlocks(roots: TreeNode[]): Map<string, number> {
   return new Map([...counts].filter(([path]) => repeated.has(path)));
 }
 
-/** With no path given: the items of a document that is only a list, or else the document itself. */
-export function blocksByThemselves(root: Place, where: string | undefined): Place[] {
+/** The items of a document that is only a list, or else the document itself. */
+export function itemsOf(root: Place): Place[] {
   const under = placesUnder(root);
   const first = under[0]?.node;
-  const isList = under.every(({ node }) => isBlock(node) && fold(node.name) === fold(first!.name));
-  if (first && isList) return under.length > 1 ? under : blocksByThemselves(under[0]!, where);
-  const [path] = repeatedBlocks([root.node]).keys();
-  if (path === undefined) return [root];
+  if (!first) return root.parent || isBlock(root.node) || root.node.text.trim() ? [root] : [];
+  if (!under.every(({ node }) => isBlock(node) && fold(node.name) === fold(first.name))) return [root];
+  return under.length > 1 ? under : itemsOf(under[0]!);
+}
+
+/** With neither a path nor fields, a block that repeats in the one record would be lost. */
+export function refuseRepeats({ node }: Place, where: string | undefined): void {
+  const [path] = repeatedBlocks([node]).keys();
+  if (path === undefined) return;
   throw new LabelwireError(
     'repeat-missing',
     `${path} stands several times. Set the filter's repeat to ${path} for a record of each, or to . for one record.`,

@@ -6,7 +6,7 @@ import { readJsonLines } from '../json.js';
 import type { FilterInput, Reader, Records } from '../record.js';
 import { inTurns, type Steps } from '../steps.js';
 import { readXml } from '../xml.js';
-import { blocksByThemselves, findBlocks, Surroundings } from './blocks.js';
+import { findBlocks, itemsOf, refuseRepeats, Surroundings } from './blocks.js';
 import { fieldsFrom, leavesOf, type Leaf } from './leaves.js';
 import { jsonRoots, placesUnder, type Place, type TreeNode } from './node.js';
 import { chosen, follow, parsePath, type PathStep, type Syntax, type TreePath } from './path.js';
@@ -119,12 +119,13 @@ export function treeReader(syntax: Syntax, settings: TreeSettings): Reader {
   const fields = settings.fields.map(({ name, path }) => ({ name, path: parsePath(path || name, syntax) }));
 
   function* read(roots: Place[], outer: Place | undefined, input: FilterInput): Steps<Records> {
-    const isOpen = !outer && fields.length === 0 && roots.length === 1;
+    const isOpen = !repeat && !outer && roots.length === 1;
     const blocks = repeat
       ? yield* findBlocks(roots, outer ? { ...repeat, absolute: false } : repeat)
       : isOpen
-        ? blocksByThemselves(roots[0]!, input.name)
+        ? itemsOf(roots[0]!)
         : roots;
+    if (isOpen && fields.length === 0 && blocks.length === 1) refuseRepeats(blocks[0]!, input.name);
     if (blocks.length === 0) return () => [];
     const surroundings = new Surroundings(blocks, repeat);
     const trim = input.trim ?? true;

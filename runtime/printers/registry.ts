@@ -68,6 +68,11 @@ export class PrinterRegistry {
     return this.file.problem;
   }
 
+  /** False until the file has been right once. */
+  get isUsable(): boolean {
+    return this.last !== undefined;
+  }
+
   list(): Printer[] {
     return this.file.get().all;
   }

@@ -3,19 +3,25 @@ import assert from 'node:assert/strict';
 import { silentLog } from '#runtime/base/log';
 import { sweep } from '#runtime/jobs/delivery/retention';
 import { Service } from '#runtime/service/service';
+import { freshDatabase } from '../support/databases.js';
 import { until } from '../support/until.js';
 import { makeWorkspace } from '../support/workspace.js';
 import { countsOf, TAG, zplPrinter } from './support.js';
 
-describe('the spool', () => {
-  let service, device, workspace, done;
+for (const kind of ['SQLite', 'PostgreSQL']) describe(`the spool on ${kind}`, () => spoolTests(kind));
+
+function spoolTests(kind) {
+  let service, device, workspace, database, done;
   let failures = 0;
 
-  beforeEach(async () => {
+  beforeEach(async function () {
+    service = device = undefined;
+    if (kind === 'PostgreSQL') database = await freshDatabase(this, 'postgres');
     device = await zplPrinter({ hasCounter: false });
     workspace = await makeWorkspace({
       printers: { Dock: { url: device.url, status: 'on' } },
       labels: { tag: TAG },
+      settings: { database: database?.url },
     });
     service = await Service.open(workspace.folder, { mode: 'command', log: silentLog });
     done = [];
@@ -26,8 +32,9 @@ describe('the spool', () => {
   });
 
   afterEach(async () => {
-    await service.close();
-    await device.switchOff();
+    await service?.close();
+    await device?.switchOff();
+    await database?.drop();
   });
 
   /** A step is a label's id, `{ note }`, `'gate'`, or a function. Gives the job's id once it is released. */
@@ -181,4 +188,4 @@ describe('the spool', () => {
     assert.deepEqual(await keptAfter({ days: 0, triggers: {} }), ['waiting']);
     assert.ok((await service.delivery.jobs.picture(ids.waiting, 1)).length > 0);
   });
-});
+}

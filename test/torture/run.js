@@ -1,7 +1,8 @@
-// npm run torture [-- --seed N --labels N --kills N --json]. docs/delivery.md describes the method.
+// npm run torture [-- --seed N --labels N --kills N --servers 3 --json]. docs/delivery.md describes the method.
 import { randomInt } from 'node:crypto';
 import { parseArgs } from 'node:util';
 import { oneServer } from './one-server.js';
+import { threeServers } from './three-servers.js';
 import { torture } from './torture.js';
 
 const { values } = parseArgs({
@@ -9,6 +10,7 @@ const { values } = parseArgs({
     seed: { type: 'string', default: String(randomInt(2 ** 31)) },
     labels: { type: 'string', default: '100000' },
     kills: { type: 'string', default: '50' },
+    servers: { type: 'string', default: '1' },
     json: { type: 'boolean' },
   },
 });
@@ -18,8 +20,14 @@ if (![seed, labels, kills].every((number) => Number.isInteger(number) && number 
   process.exit(2);
 }
 
+const makeSite = { 1: oneServer, 3: threeServers }[values.servers];
+if (!makeSite) {
+  console.error('--servers takes 1 or 3.');
+  process.exit(2);
+}
+
 console.error(`Seed ${seed}: ${labels} labels, ${kills} kills`);
-const result = await torture({ seed, labels, kills, makeSite: oneServer, log: console.error });
+const result = await torture({ seed, labels, kills, makeSite, log: console.error });
 if (values.json) console.log(JSON.stringify(result));
 else {
   console.table(result.printers);

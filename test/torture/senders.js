@@ -12,8 +12,7 @@ async function post(site, job) {
       .post('/print', body, { 'idempotency-key': job.key })
       .catch(() => undefined);
     if (answer?.status < 300) return answer.body.id;
-    // 404: the flows are between a stop and a start.
-    if (answer && answer.status < 500 && answer.status !== 404) throw new Error(`${job.key}: ${answer.text}`);
+    if (answer && answer.status < 500) throw new Error(`${job.key}: ${answer.text}`);
     job.repeats++;
   }
   throw new Error(`${job.key} was never acknowledged.`);

@@ -40,8 +40,10 @@ export async function torture({ seed, labels, kills, makeSite, log = () => {} })
     for (let round = 1; round <= kills; round++) {
       const [target, end] = [printed() + random.fraction() * share, Date.now() + LONGEST_ROUND_MILLISECONDS];
       allowance.left += share;
-      if (round % 2 === 1) {
-        const [name, cause] = random.pick(Object.entries(site.faults));
+      const lesser = Object.entries(site.faults);
+      // Where there is only one, some kills are to meet a server that nothing else has disturbed.
+      if (lesser.length > 1 || round % 2 === 1) {
+        const [name, cause] = lesser[(round - 1) % lesser.length];
         await cause(random);
         count(name);
       }
@@ -76,7 +78,12 @@ export async function torture({ seed, labels, kills, makeSite, log = () => {} })
       seed,
       jobs: jobs.length,
       faults,
-      ...judge({ jobs, printers: outcomes, ...(await readJournal(site.server())) }),
+      ...judge({
+        jobs,
+        printers: outcomes,
+        lateUnknown: site.lateUnknown,
+        ...(await readJournal(site.server())),
+      }),
     };
   } finally {
     allowance.closed = true;

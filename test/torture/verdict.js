@@ -41,7 +41,7 @@ function outOfOrder(printed) {
 }
 
 /** `printers` have `name`, `printed`, `window`, and `cuts`: how many faults could have cost them a window. */
-export function judge({ jobs, printers, states, losses }) {
+export function judge({ jobs, printers, states, losses, lateUnknown = false }) {
   const problems = [];
   const table = {};
   for (const { name, printed, window, cuts } of printers) {
@@ -56,6 +56,8 @@ export function judge({ jobs, printers, states, losses }) {
     const where = (check) =>
       [...acknowledged].filter((id) => check(states.get(id) ?? [], times.get(id) ?? 0));
     const unknown = where(([state]) => state === 'unknown');
+    // An owner that was frozen can write its window, which is unknown by then, after later labels.
+    const inTurn = lateUnknown ? printed.filter((id) => states.get(id)?.[0] !== 'unknown') : printed;
     const largest = Math.max(
       0,
       ...losses.filter(({ printer }) => printer === name).map(({ labels }) => labels),
@@ -88,7 +90,7 @@ export function judge({ jobs, printers, states, losses }) {
         'doubled',
         where((_, count) => count > 1),
       ),
-      'out of order': note('out of order', outOfOrder(printed)),
+      'out of order': note('out of order', outOfOrder(inTurn)),
       unknown: unknown.length,
       'unknown, not printed': unknown.filter((id) => !times.has(id)).length,
       'most unknown at once': largest,

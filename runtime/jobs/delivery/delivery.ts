@@ -19,6 +19,8 @@ const ROUND_MILLISECONDS = 1000;
 const LOOK_MILLISECONDS = 100;
 /** With no server, a printer that is down gets this long to come back. */
 const PATIENCE_SECONDS = 3;
+/** Giving up in the middle of a write leaves its labels unknown. */
+const WRITE_PATIENCE_SECONDS = 60;
 
 function fileAsPrinter(queue: string): Printer {
   return printerOf(queue, printerSchema.parse({ url: 'file:-', status: 'off', window: 1000 }));
@@ -122,7 +124,8 @@ export class Delivery {
     if (!sender || printers.some(({ name, paused }) => name === queue && paused)) return true;
     const { failover, failoverAfter } = sender.printer;
     const since = sender.desk?.trouble?.since;
-    const patience = PATIENCE_SECONDS + (failover.length > 0 ? failoverAfter : 0);
+    const own = sender.desk?.isWriting ? WRITE_PATIENCE_SECONDS : PATIENCE_SECONDS;
+    const patience = own + (failover.length > 0 ? failoverAfter : 0);
     return since !== undefined && Date.now() - Math.max(since, startedAt) > patience * 1000;
   }
 
@@ -144,7 +147,8 @@ export class Delivery {
 
   private wake(queue: string): void {
     if (queue === ENTRY_QUEUE) this.entries.wake();
-    else (this.only ? this.senders.get(queue) : this.senderFor(queue))?.wake();
+    else if (this.only) this.senders.get(queue)?.wake();
+    else if (this.parts.workspace.printers.isUsable) this.senderFor(queue)?.wake();
   }
 
   /** Undefined where printers.json has no printer of that name, or its last sender is still stopping. */

@@ -16,6 +16,7 @@ import { refill, Unrenderable } from './stored-labels.js';
 const UNSETTLED: readonly Stage[] = ['writing', 'taken', 'doubtful'];
 const STORE_AGAIN_MILLISECONDS = 500;
 
+const FROZEN_MILLISECONDS = 1000;
 const LEAST_INTERVAL_SECONDS = 3;
 /** At all printers together, so that watching many costs little. */
 const LOOKS_PER_SECOND = 15;
@@ -51,6 +52,9 @@ export class Desk {
   hasWork = false;
   /** Whether this connection has had labels, so that cutting it would do harm. */
   isSending = false;
+  isWriting = false;
+  /** False while `trouble` is only what the last sender left behind. */
+  hasLooked = false;
   trouble?: PrinterRow['trouble'];
   readonly ending: AbortSignal;
   readonly cut: AbortSignal;
@@ -67,6 +71,10 @@ export class Desk {
 
   get printer(): Printer {
     return this.options.printer();
+  }
+
+  get isShared(): boolean {
+    return this.options.parts.ownership.shared;
   }
 
   /** Seconds between looks at the idle printer. */
@@ -104,8 +112,10 @@ export class Desk {
       const { expireAfter } = this.printer;
       if (expireAfter) await expire(parts, this.name, this.name, expireAfter);
       const order = { printer: this.name, most, target: JSON.stringify(target), job, note };
+      const askedAt = performance.now();
       const { parcels, more, stale } = await store.part(sendingPart).take(order);
       this.hasWork ||= more;
+      if (this.isShared) await this.checkClaim(askedAt);
       if (parcels.length > 0 || stale === undefined) return parcels;
       try {
         await refill(parts, stale, target);
@@ -164,6 +174,7 @@ export class Desk {
   /** Undefined: all is well. */
   async report(trouble: Trouble | undefined, since = Date.now()): Promise<void> {
     const before = this.trouble;
+    this.hasLooked = true;
     const [was, is] = [before, trouble].map((one) => one && describeTrouble(this.name, one));
     if (was === is || (trouble && this.cut.aborted)) return;
     this.trouble = trouble && { ...trouble, since: before?.since ?? since };
@@ -172,6 +183,12 @@ export class Desk {
     if (!is) this.tell({ type: 'printer-recovered', level: 'info', message: `${this.name} is ready again.` });
     else if (before?.state !== trouble?.state || String(before?.reasons) !== String(trouble?.reasons))
       this.tell({ type: 'printer-fault', level: 'warning', message: is });
+  }
+
+  /** This process may have been frozen since then, and another server may have taken the printer over. */
+  private async checkClaim(since: number): Promise<void> {
+    if (performance.now() - since < FROZEN_MILLISECONDS) return;
+    await this.options.store.part(sendingPart).record({ printer: this.name, changes: [] });
   }
 
   setSilent(connection: string | null): Promise<void> {

@@ -25,6 +25,8 @@ interface Facts {
   cause: string;
   /** The connection broke, so the printer may have been switched off with labels in its memory. */
   broken: boolean;
+  /** They are another server's, which may only be frozen, and may yet write them. */
+  mayStillCome?: boolean;
 }
 
 /** What a counter says of the units in a note: the first `printed` labels are out, and with `exact` no others. */
@@ -50,10 +52,13 @@ function split(spans: Span[], labels: number): [Span[], Span[]] {
 }
 
 function without(spans: Span[], gone: Span[]): Span[] {
-  return spans.flatMap((span) => {
-    const ends = gone.filter(({ chunk }) => chunk === span.chunk).map(({ offset, count }) => offset + count);
-    return split([span], Math.max(span.offset, ...ends) - span.offset)[1];
-  });
+  for (const { chunk, offset, count } of gone) {
+    spans = spans.flatMap((span) => {
+      if (span.chunk !== chunk) return [span];
+      return [...split([span], offset - span.offset)[0], ...split([span], offset + count - span.offset)[1]];
+    });
+  }
+  return spans;
 }
 
 /** Labels that were with a printer when its connection, or this process, ended. Nothing else is sent meanwhile. */
@@ -113,10 +118,10 @@ export class Doubt {
   /** With no counter, this is the end of the doubt without the printer's word. */
   async settle(counter?: number, keptItsQueue = false): Promise<void> {
     const { desk } = this;
-    const { note, taken, written, cause, broken } = this.facts;
+    const { note, taken, written, cause, broken, mayStillCome } = this.facts;
     const verdict = note && counter !== undefined ? verdictOf(note, counter) : { printed: 0, exact: false };
     const [printed, rest] = split(note?.units ?? [], verdict.printed);
-    if (verdict.exact || (note && rest.length === 0)) {
+    if ((verdict.exact && !mayStillCome) || (note && rest.length === 0)) {
       const changes = [...changesTo('printed', printed), ...changesTo('queued', rest)];
       const [job] = await desk.record(changes, { note: null });
       const message = `By its counter, ${desk.printer.name} printed ${verdict.printed} of the ${labelsIn(note!.units)} labels that it had when ${cause}.${rest.length ? ' The rest are sent now.' : ''}`;

@@ -134,6 +134,9 @@ export class JobActions {
     const chosen = wanted.printer ? printers.find(wanted.printer) : undefined;
     const chunks = await this.parts.store.part(jobLabelsPart).chunksOf(id, numbers);
     const { parts } = this;
+    // Someone has now seen to these, so a counter that is read later must not send them again too.
+    if (job.labels.unknown > 0)
+      announce(parts, await parts.store.part(jobLabelsPart).settle(id, numbers, 'unknown'));
 
     async function* prints(): AsyncGenerator<Print> {
       let before = 0;

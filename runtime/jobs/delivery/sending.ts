@@ -44,6 +44,7 @@ async function write(
     },
     Math.min(NEVER, seconds * 1000 + (link.timeFor?.(bytes) ?? 0)),
   );
+  desk.isWriting = true;
   try {
     // The claim may have been lost while the record was on its way.
     if (desk.cut.aborted) throw new NotTaken('Labelwire is stopping');
@@ -55,6 +56,7 @@ async function write(
     if (error instanceof Busy) return void (await sleep(LOOK_MILLISECONDS.last, desk.ending));
     throw new WriteFailed(error, !(error instanceof NotTaken));
   } finally {
+    desk.isWriting = false;
     clearTimeout(stall);
   }
 }

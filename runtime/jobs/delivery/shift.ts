@@ -28,6 +28,7 @@ export class Shift {
   private silenceStored = false;
   private counterTrusted?: boolean;
   private doubt?: Doubt;
+  private reports = false;
   private failures = 0;
   private lastFailure?: unknown;
 
@@ -66,8 +67,9 @@ export class Shift {
     if (this.silenceStored) this.memory.answers = false;
     else if (note?.units.length) this.memory.answers = true;
     const cause = 'Labelwire stopped while it was sending';
+    const mayStillCome = this.desk.isShared && written.length > 0;
     if (unsettled.length > 0)
-      this.doubt = await Doubt.raise(this.desk, { taken, written, note, cause, broken: false });
+      this.doubt = await Doubt.raise(this.desk, { taken, written, note, cause, broken: false, mayStillCome });
   }
 
   /** One connection, from opening to closing. */
@@ -80,6 +82,7 @@ export class Shift {
       return this.failed(error);
     }
     try {
+      this.reports = link.look !== undefined;
       if (!link.look || link.spools) await this.endDoubt();
       if (link.look) await this.useReporting(link);
       else {
@@ -153,10 +156,14 @@ export class Shift {
     return this.failures ? Math.min(most, FIRST_RETRY_MILLISECONDS * 2 ** (this.failures - 1)) : most / 4;
   }
 
-  /** Uneven, so that many printers are not all asked at the same moment. Someone is waiting for a stopped one. */
+  /**
+   * Someone is waiting for a stopped printer, and a silent one has little to show.
+   * Uneven, so that many printers are not all asked at the same moment.
+   */
   private idleMilliseconds(): number {
     const { statusInterval, trouble } = this.desk;
-    const seconds = trouble?.state === 'stopped' ? statusInterval / 3 : statusInterval;
+    const usual = this.reports || trouble ? statusInterval : statusInterval * 3;
+    const seconds = trouble?.state === 'stopped' ? statusInterval / 3 : usual;
     return seconds * 1000 * (0.8 + 0.2 * Math.random());
   }
 }

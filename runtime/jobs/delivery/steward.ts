@@ -28,7 +28,7 @@ export class Steward {
     if (backlog.queued === 0) return;
     if (home.expireAfter && secondsSince(backlog.oldest!) > home.expireAfter)
       await expire(this.parts, printer.name, backlog.home, home.expireAfter);
-    if (!trouble || this.moving.has(printer.name)) return;
+    if (!trouble || !desk.hasLooked || this.moving.has(printer.name)) return;
     const down = secondsSince(trouble.since);
     if (home !== printer) {
       if (down < Math.min(home.failoverAfter, printer.failoverAfter)) return;

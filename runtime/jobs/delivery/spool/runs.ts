@@ -35,7 +35,7 @@ export function rangesOf(runs: Run[]): (Range & { stage: Stage; printer?: string
   return runs.map(([count, stage, printer]) => ({ offset: (end += count) - count, count, stage, printer }));
 }
 
-/** The runs after those labels of `range` that are in one of `from` have gone to `to`. */
+/** The runs after those labels of `range` that are in one of `from` have gone to `to`, by that printer. */
 export function restage(runs: Run[], range: Range, from: readonly Stage[], to: Stage, by?: string): Run[] {
   const result: Run[] = [];
   const add = (count: number, stage: Stage, printer?: string): void => {
@@ -47,7 +47,8 @@ export function restage(runs: Run[], range: Range, from: readonly Stage[], to: S
   for (const { offset, count, stage, printer } of rangesOf(runs)) {
     const start = Math.max(offset, range.offset);
     const end = Math.min(offset + count, range.offset + range.count);
-    if (start >= end || !from.includes(stage)) {
+    const isAnothers = by !== undefined && printer !== undefined && printer !== by;
+    if (start >= end || !from.includes(stage) || isAnothers) {
       add(count, stage, printer);
       continue;
     }

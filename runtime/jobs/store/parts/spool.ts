@@ -55,6 +55,7 @@ export default definePart({
         states TEXT NOT NULL, entry TEXT, files TEXT NOT NULL);
       CREATE INDEX chunks_by_job ON chunks (job, position);
       CREATE INDEX chunks_live ON chunks (printer, place, turn, position) WHERE live = 1;
+      CREATE INDEX chunks_entries ON chunks (job, entry, position) WHERE entry IS NOT NULL;
       CREATE INDEX chunks_gates ON chunks (turn) WHERE entry = 'gate';
       CREATE TABLE chunk_values (chunk ${serial}, plan TEXT NOT NULL, content TEXT);
       CREATE TABLE chunk_bytes (chunk ${serial}, units TEXT NOT NULL, bytes ${bytes} NOT NULL);

@@ -47,9 +47,7 @@ const SAMPLES = {
 const read = async (png) => (await scanDetails(png)).map((found) => found.symbologyIdentifier + found.text);
 const small = (element) => ({ width: 90, height: 40, elements: [element] });
 
-describe('barcodes', function () {
-  this.timeout(120_000);
-
+describe('barcodes', () => {
   for (const symbology of SYMBOLOGIES) {
     const [value, identifier, command, scanned = value] = SAMPLES[symbology];
     const label = small(barcode(symbology, value));

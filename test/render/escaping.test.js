@@ -96,9 +96,7 @@ function assertCarried(kind, data, value) {
   else for (const field of data) assert.equal(field, value);
 }
 
-describe('any value', function () {
-  this.timeout(120_000);
-
+describe('any value', () => {
   for (const [kind, element] of Object.entries(ELEMENTS)) {
     it(`in ${kind} gives ZPL only its field`, () =>
       forAnyValue(labelOf(element), 'zpl', (zpl, value) => {
@@ -159,8 +157,7 @@ describe('any value', function () {
   });
 });
 
-describe('a ZPL template', function () {
-  this.timeout(60_000);
+describe('a ZPL template', () => {
   const BARS = '^XA^PW600^LL200^FO40,20^BY2^BCN,80,N^FD[Sku]^FS^PQ5^XZ';
 
   it('prints its barcode with the value as data, and previews', async () => {

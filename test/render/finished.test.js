@@ -30,8 +30,7 @@ async function printRaw(bytes, target, run = {}) {
   });
 }
 
-describe('a finished label', function () {
-  this.timeout(120_000);
+describe('a finished label', () => {
   const records = [{ N: 'ONE' }, { N: 'TWO' }];
   const CODE = barcode('code128', '[N]', { module: 0.5, height: 20 });
   const ZEBRA = { language: 'zpl', media: { width: 100, height: 150 } };
@@ -114,8 +113,7 @@ describe('a finished label', function () {
   });
 });
 
-describe('a stored format', function () {
-  this.timeout(60_000);
+describe('a stored format', () => {
   const request = (elements, language = 'zpl') => ({ ...taskOf(elements, { language }), variant: 'flash' });
 
   it('keeps what is fixed, and numbers what varies', async () => {
@@ -144,8 +142,7 @@ describe('a stored format', function () {
   });
 });
 
-describe('an engine', function () {
-  this.timeout(60_000);
+describe('an engine', () => {
   const engine = new Engine({ name: 'test', threads: 1 });
   after(() => engine.close());
 

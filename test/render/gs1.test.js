@@ -4,9 +4,7 @@ import { barcode, inkOf, problemOf, renderOne, text, zplOf } from './support.js'
 
 const GTIN = '04006381333931';
 
-describe('GS1 data', function () {
-  this.timeout(60_000);
-
+describe('GS1 data', () => {
   for (const [value, values, expected, options] of [
     ['(01)[A](10)[B]', { A: '4006381333931', B: 'L1' }, `01${GTIN}10L1`],
     ['(01)[A]', { A: '96385074' }, '0100000096385074'],
@@ -92,8 +90,7 @@ describe('RFID', () => {
     });
   }
 
-  it('shows nothing in a picture of the ZPL', async function () {
-    this.timeout(60_000);
+  it('shows nothing in a picture of the ZPL', async () => {
     assert.equal(
       inkOf(await zplToPng(await zplOf([...tag('ABCD'), text('a', { y: 20 })])), { height: 100 }).count,
       0,

@@ -32,15 +32,14 @@ const [BLACK, WHITE, CLEAR] = [
 const corner = (ground) => pixels((x, y) => (x < 40 && y < 20 ? BLACK : ground));
 const FILES = {
   png: PNG.sync.write(corner(CLEAR)),
+  'PNG with bytes after its end': Buffer.concat([PNG.sync.write(corner(WHITE)), Buffer.from('\r\n')]),
   jpeg: jpeg.encode(corner(WHITE), 95).data,
   svg: '<?xml version="1.0"?><svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 4"><rect width="4" height="2"/></svg>',
 };
 const image = (more) => ({ type: 'image', x: 5, y: 5, path: '[File]', ...more });
 const using = (bytes) => ({ values: { File: 'logo' }, assets: [assetOf('logo', bytes)] });
 
-describe('pictures and shapes', function () {
-  this.timeout(60_000);
-
+describe('pictures and shapes', () => {
   for (const [type, bytes] of Object.entries(FILES)) {
     it(`draws a ${type} at its width, in proportion`, async () => {
       assertSameBox(inkOf(await renderOne([image({ width: 20 })], using(bytes))), {

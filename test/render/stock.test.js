@@ -24,9 +24,7 @@ import {
 const numbered = (count) => Array.from({ length: count }, (_, i) => ({ N: `n${i + 1}` }));
 const SQUARE = { type: 'box', x: 0, y: 0, width: 10, height: 5, fill: true };
 
-describe('stock', function () {
-  this.timeout(60_000);
-
+describe('stock', () => {
   it('has the size of the label in each language, in millimetres and inches', async () => {
     const label = { unit: 'in', width: 4, height: 2, elements: [] };
     for (const dpi of [203, 300, 600]) {

@@ -26,7 +26,7 @@ function digitsFrom(data: string, start: number): number {
 }
 
 /** As printers choose: set C for four digits or more. The check character and the stop are left out. */
-export function codewordsOf(data: string, gs1: boolean): number[] {
+function codewordsOf(data: string, gs1: boolean): number[] {
   let set = digitsFrom(data, 0) >= (gs1 ? 2 : 4) ? C : (data.charCodeAt(0) & 127) < 32 ? A : B;
   const words = gs1 ? [startOf(set), FNC1] : [startOf(set)];
   for (let at = 0; at < data.length;) {

@@ -6,8 +6,7 @@ import { pictureTypeOf } from '../pictures/decode.js';
 import { withPdf } from './pdf-pages.js';
 import { commandsOf, labelEnds } from './zpl-commands.js';
 
-export const RAW_TYPES = ['zpl', 'epl', 'tspl', 'pdf', 'picture'] as const;
-export type RawType = (typeof RAW_TYPES)[number];
+export type RawType = 'zpl' | 'epl' | 'tspl' | 'pdf' | 'picture';
 
 /** A row's values: the reference of its asset, and its place among the formats or pages, from 1. */
 const NAMES = ['Document', 'Page'];

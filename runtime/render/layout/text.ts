@@ -54,7 +54,8 @@ export function compileText(element: Text, context: Context): Drawer {
     const frameWidth = Math.min(givenWidth ?? Infinity, room.width);
     const frameHeight = Math.min(givenHeight ?? Infinity, room.height);
     const set = typeset(text, style, frameWidth - 2 * margin, frameHeight, emphasis);
-    if (set.marks.length === 0 && !(reverse && givenWidth && givenHeight)) {
+    const keepsBox = reverse && givenWidth && givenHeight && Math.min(frameWidth, frameHeight) > 0;
+    if (set.marks.length === 0 && !keepsBox) {
       return element.keepEmptyLines
         ? { width: 0, height: givenHeight ?? Math.round(style.size * style.lineSpacing), marks: [] }
         : undefined;

@@ -89,7 +89,9 @@ export function decodePicture(content: Uint8Array, name: string): Source {
       if (bytes.length < 24) throw new Error('it is cut short');
       if (bytes.readUInt32BE(16) * bytes.readUInt32BE(20) > MOST_PIXELS)
         throw new Error('it has too many pixels');
-      const image = PNG.sync.read(bytes);
+      // Some programs leave bytes after the last chunk, which the library refuses.
+      const last = bytes.lastIndexOf('IEND');
+      const image = PNG.sync.read(last < 0 ? bytes : bytes.subarray(0, last + 8));
       return ofPixels(greysOf(image.data, image));
     });
   }

@@ -17,12 +17,7 @@ import {
 import { Font } from './font.js';
 
 /** In the order in which they are tried. The first is the default font. */
-export const BUILT_IN_FAMILIES = [
-  'Roboto Condensed',
-  'Noto Sans Arabic',
-  'Noto Sans Hebrew',
-  'Noto Sans Thai',
-];
+const BUILT_IN_FAMILIES = ['Roboto Condensed', 'Noto Sans Arabic', 'Noto Sans Hebrew', 'Noto Sans Thai'];
 
 const builtIns = new Cache<string, Font>(Infinity);
 const opened = [new WeakMap<FontFace, Font>(), new WeakMap<FontFace, Font>()] as const;

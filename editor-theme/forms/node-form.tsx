@@ -2,11 +2,12 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { NodeDescription } from '../../nodes/editor/describe.js';
 import type { FieldDescription } from '../../nodes/kit/fields.js';
+import { mayEdit } from '../frame/canvas.js';
 import { panels, type Form, type Panel } from '../frame/part.js';
 import { Notice } from '../frame/widgets.js';
 import { FieldControl, FieldRow, isWide } from './field-row.js';
 import { NativeInput } from './native-input.js';
-import { useReview } from './review.js';
+import { NO_SURROUNDINGS, useReview } from './review.js';
 import { isEmpty, isShown, problemWith, textOf, valueOf } from './values.js';
 
 export interface Draft {
@@ -106,7 +107,7 @@ export function NodeForm({ draft }: { draft: Draft }): VNode {
   const faulty = advanced.some(([name, field]) => problemOf(name, field));
   const [expanded, setExpanded] = useState(false);
   return (
-    <div class="lw-form">
+    <div class="lw-form" aria-busy={review.surroundings === NO_SURROUNDINGS && mayEdit()}>
       {rowOf(['name', nameField(description)])}
       {panelsAt((place) => place === 'top')}
       {all.filter(([, field]) => !field.advanced).map(rowOf)}

@@ -1,4 +1,4 @@
-import type { ComponentChildren, VNode } from 'preact';
+import { render, type ComponentChildren, type VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { messageOf } from './api.js';
 
@@ -10,6 +10,22 @@ export function notify(message: string, tone: Tone = 'info'): void {
     type: tone,
     timeout: tone === 'error' ? 10_000 : 4000,
   });
+}
+
+/** A message that stays until the user agrees to `action`, or puts it off. */
+export function offer(message: string, action: string, act: () => Promise<unknown>): void {
+  const content = Object.assign(document.createElement('div'), { className: 'lw lw-row' });
+  const notification = RED.notify(content, { type: 'warning', fixed: true });
+  render(
+    <>
+      <span class="lw-grow">{message}</span>
+      <Button onClick={() => notification.close()}>Later</Button>
+      <Button look="primary" onClick={() => act().finally(() => notification.close())}>
+        {action}
+      </Button>
+    </>,
+    content,
+  );
 }
 
 /** `name` is a Font Awesome 4 name, such as `print`. */

@@ -61,7 +61,9 @@ function Path({ shown }: { shown: Inspection }): VNode {
       {trace.error && <Notice tone="error">{trace.error.message}</Notice>}
       {records.length > 1 && (
         <div class="lw-row lw-entry-tools">
-          <span class="lw-grow">Record {records[record]![0]!.record}</span>
+          <span class="lw-grow lw-clip">
+            Record {records[record]![0]!.record} <span class="lw-muted">{records[record]![0]!.where}</span>
+          </span>
           <Button
             icon="step-backward"
             title="Previous record"

@@ -37,7 +37,7 @@ function drawNode({ node, el }: { node: CanvasNode; el: SVGGElement }): void {
   const own = shown?.visits.filter((one) => one.node === node.id) ?? [];
   const visit = own.find(({ number }) => number === shown!.opened) ?? own[0];
   el.classList.toggle('lw-visited', shown?.trace.nodes[node.id] !== undefined);
-  el.classList.toggle('lw-failed', visit?.failed === true);
+  el.classList.toggle('lw-failed', shown?.trace.nodes[node.id]?.failed === true || visit?.failed === true);
 
   let holder = el.querySelector<SVGForeignObjectElement>('.lw-callout-holder');
   if (!visit || node.type.startsWith('link ')) {

@@ -29,7 +29,8 @@ const typeOf = ({ node }: Visit): string => RED.nodes.node(node)?.type ?? '';
 function recordsOf({ visits }: Trace): Visit[][] {
   const records: Visit[][] = [];
   for (const visit of visits.filter(({ record }) => record !== undefined)) {
-    if (records.at(-1)?.[0]!.record === visit.record) records.at(-1)!.push(visit);
+    if (records.at(-1)?.[0]!.record === visit.record && records.at(-1)![0]!.where === visit.where)
+      records.at(-1)!.push(visit);
     else records.push([visit]);
   }
   return records;

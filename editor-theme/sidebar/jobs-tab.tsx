@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { api, path } from '../frame/api.js';
+import { mayEdit } from '../frame/canvas.js';
 import { useLoad } from '../frame/hooks.js';
 import { Picture } from '../frame/labels.js';
 import { useSignal } from '../frame/signal.js';
 import { Button, Empty, Icon } from '../frame/widgets.js';
-import { chooseTrace, traces } from '../inspector/traces.js';
+import { chooseTrace, refreshTraces, traces } from '../inspector/traces.js';
 import { live, type Job } from './live.js';
 import { showTab } from './tab.js';
 import { badgeOf, counted, timeOf } from './words.js';
@@ -23,6 +24,7 @@ export function FirstLabel({ job: { id, labels } }: { job: Job }): VNode | null 
 function Details({ job }: { job: Job }): VNode {
   const { id, state, finishedAt, warnings, labels, error } = job;
   const traced = useSignal(traces)?.items.some((trace) => trace.job === id);
+  useLoad(async () => mayEdit() && refreshTraces(), [id]);
   const counts = Object.entries(labels).filter(([name, count]) => name !== 'total' && count > 0);
   const inspect = async (): Promise<void> => {
     await chooseTrace(id);

@@ -47,8 +47,8 @@ export function isNameTaken(name: string): boolean {
 }
 
 export function firstPlan(): Plan {
-  let name = 'orders';
-  for (let number = 2; isNameTaken(name); number++) name = `orders ${number}`;
+  let name = 'deliveries';
+  for (let number = 2; isNameTaken(name); number++) name = `deliveries ${number}`;
   return { type: 'lw-file-trigger', name, settings: {}, sources: {} };
 }
 

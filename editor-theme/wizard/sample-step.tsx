@@ -1,15 +1,23 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Proposal } from '../../runtime/filters/builder/shapes.js';
+import type { Proposal, Trial } from '../../runtime/filters/builder/shapes.js';
+import { toBase64 } from '../builder/model.js';
+import { openBuilder } from '../builder/open.js';
 import { api, messageOf } from '../frame/api.js';
 import { descriptions } from '../frame/part.js';
 import { Button, FileButton, Notice } from '../frame/widgets.js';
 import { counted } from '../sidebar/words.js';
-import { isCommandFile, type StepProps } from './plan.js';
+import { isCommandFile, type Plan, type StepProps } from './plan.js';
 
 const EXAMPLE =
   'Name,Sku,Lot,Quantity\nHex bolt M8 x 40,00123,L2401,2\nWasher 8.4 mm,00456,L2402,1\nLock nut M8,00789,L2403,1\n';
 const MOST_RECORDS = 8;
+
+/** Other fields make the choice of label and of its values void. */
+function freshFor({ fields }: Trial): Partial<Plan> {
+  const quantityField = fields.find((field) => /^(qty|quantity|copies)$/i.test(field));
+  return { label: undefined, sources: {}, quantityField };
+}
 
 function Records({ proposal: { fields, records } }: { proposal: Proposal }): VNode {
   return (
@@ -49,12 +57,25 @@ export function SampleStep({ plan, change }: StepProps): VNode {
       // A copy, as the browser refuses to read a file that has changed since it was chosen.
       const file = new File([await given.arrayBuffer()], given.name);
       const proposed = await api.post<Proposal>('/filters/propose', file, { query: { name: file.name } });
-      const quantityField = proposed.fields.find((field) => /^(qty|quantity|copies)$/i.test(field));
-      change({ sample: file, proposal: proposed, label: undefined, sources: {}, quantityField });
+      change({ ...freshFor(proposed), sample: file, proposal: proposed });
       setProblem(undefined);
     } catch (error) {
       setProblem(messageOf(error));
     }
+  };
+  const adjust = async (): Promise<void> => {
+    const bytes = new Uint8Array(await sample!.arrayBuffer());
+    const { type, settings } = proposal!;
+    const built = await openBuilder({
+      type,
+      settings,
+      sample: bytes,
+      name: sample!.name,
+      label: plan.label?.name,
+    });
+    if (!built) return;
+    const trial = await api.post<Trial>('/filters/try', { ...built, sample: toBase64(bytes) });
+    change({ ...freshFor(trial), proposal: { ...trial, ...built } });
   };
   const drop = (event: DragEvent): void => {
     // Node-RED would import a dropped file as a flow.
@@ -103,6 +124,9 @@ export function SampleStep({ plan, change }: StepProps): VNode {
                 {proposal.problems > 0 && ` It cannot read ${proposal.problems} of them.`}
               </Notice>
             </div>
+            <Button icon="sliders" onClick={adjust}>
+              Adjust…
+            </Button>
           </div>
           <Records proposal={proposal} />
         </>

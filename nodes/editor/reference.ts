@@ -50,7 +50,7 @@ function rangeOf({ min, max, unit }: FieldDescription): string {
   const suffix = unit ? ` ${unit}` : '';
   if (min !== undefined && max !== undefined) return `From ${min} to ${max}${suffix}.`;
   if (min !== undefined) return `At least ${min}${suffix}.`;
-  return unit ? `In ${unit}.` : '';
+  return unit ? `Unit: ${unit}.` : '';
 }
 
 /** A setting's help, followed by all that its declaration says of its values. */

@@ -10,7 +10,14 @@ import type { Tracer } from './tracer.js';
 import type { Trial, TrialRequest } from './trial.js';
 
 const flows = z
-  .array(z.looseObject({ id: z.string(), type: z.string(), z: z.string().optional() }))
+  .array(
+    z.looseObject({
+      id: z.string(),
+      type: z.string(),
+      z: z.string().optional(),
+      wires: z.array(z.array(z.string())).optional(),
+    }),
+  )
   .describe('Flow JSON, which need not be deployed.');
 
 const trialBody = z.object({
@@ -105,6 +112,27 @@ export function editorRoutes(kit: Kit, definitions: Definition[]): Route[] {
         // Listing needs udevadm on Linux, which containers lack.
         const ports = await SerialPort.list().catch(() => []);
         return { items: ports.map(({ path, manufacturer }) => ({ path, manufacturer })), next: null };
+      },
+    }),
+    defineRoute({
+      ...common,
+      method: 'GET',
+      path: '/editor/examples',
+      summary: 'The examples, each with those of its files that the workspace lacks.',
+      async handle({ service }) {
+        const { listExamples } = await import('./examples.js');
+        return { items: await listExamples(service.workspace.folder), next: null };
+      },
+    }),
+    defineRoute({
+      ...common,
+      method: 'POST',
+      path: '/editor/examples/:name/files',
+      summary: "Copies an example's labels and samples into the workspace. It overwrites nothing.",
+      audit: ({ params }) => `copied the files of the example ${params.name}`,
+      async handle({ service, params }) {
+        const { copyExampleFiles } = await import('./examples.js');
+        return { written: await copyExampleFiles(service.workspace.folder, params.name!) };
       },
     }),
     defineRoute({

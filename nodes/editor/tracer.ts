@@ -1,5 +1,5 @@
 // Records the way of each job through the flow, for the inspector. While it is off, Node-RED has no hook of it.
-import { reportOf, type ErrorReport } from '../../runtime/base/errors.js';
+import { reportOf, type ErrorReport, type LabelwireError } from '../../runtime/base/errors.js';
 import type { Values } from '../../runtime/base/variables.js';
 import { canvasId } from '../kit/red-internals.js';
 import { describeNode } from '../kit/red.js';
@@ -12,7 +12,9 @@ export interface Visit {
   number: number;
   /** The node's id on the canvas. */
   node: string;
+  /** Inside a filter: the record's number, and its place in the input. */
   record?: number;
+  where?: string;
   label?: string;
   printer?: string;
   /** The variables as they arrived. */
@@ -28,6 +30,7 @@ export interface NodeTotals {
   milliseconds: number;
   /** The outputs that it sent on, from 0. */
   ports: number[];
+  failed?: true;
 }
 
 export interface Trace {
@@ -75,6 +78,19 @@ function variablesOf({ variables }: Message): Values {
   return Object.fromEntries(
     set.slice(0, TRACE_BOUNDS.variables).map(([name, value]) => [cut(name), cut(value)]),
   );
+}
+
+/** A label's fault is found while later records are on their way, so the error's place picks the visit. */
+function blame({ trace, latest }: Recording, error: LabelwireError, failedAt: string | undefined): void {
+  trace.error = reportOf(error);
+  const suspects = [...latest.values()].filter(({ description }) => description === failedAt);
+  const last = suspects.map(({ visit }) => visit).sort((a, b) => b.number - a.number)[0];
+  if (!last) return;
+  trace.nodes[last.node]!.failed = true;
+  const visit = trace.visits.findLast(
+    ({ node, where }) => node === last.node && (!where || !error.where || where === error.where),
+  );
+  if (visit) visit.failed = true;
 }
 
 export class Tracer {
@@ -142,14 +158,7 @@ export class Tracer {
     this.recordings.set(id, recording);
     if (this.recordings.size > TRACE_BOUNDS.jobs)
       this.recordings.delete(this.recordings.keys().next().value!);
-    job.onFailure((error) => {
-      trace.error = reportOf(error);
-      const suspects = [...recording.latest.values()].filter(
-        ({ description }) => description === job.failedAt,
-      );
-      const last = suspects.map(({ visit }) => visit).sort((a, b) => b.number - a.number)[0];
-      if (last) last.failed = true;
-    });
+    job.onFailure((error) => blame(recording, error, job.failedAt));
     return recording;
   }
 
@@ -161,6 +170,7 @@ export class Tracer {
       number: ++trace.visitCount,
       node: canvasId(node),
       record: msg.labelwire!.record,
+      where: Scope.of(msg)?.record?.where,
       label: msg.label ? cut(msg.label) : undefined,
       printer: msg.printer ? cut(msg.printer) : undefined,
       before: variablesOf(msg),

@@ -38,6 +38,14 @@ async function checkFlows({ workspace }: Service, path: string): Promise<Problem
   }
 }
 
+async function checkLabelFiles(service: Service): Promise<Problem[]> {
+  const { folder, labels } = service.workspace;
+  const files = new Map(
+    labels.list().map(({ name, path }) => [name, relative(folder, path).replaceAll(sep, '/')]),
+  );
+  return (await checkLabels(service)).map((finding) => ({ ...finding, file: files.get(finding.label)! }));
+}
+
 export async function checkWorkspace(folder: string, flowFile?: string): Promise<Problem[]> {
   const silent = { info() {}, warn() {}, error() {} };
   let service: Service;
@@ -49,17 +57,12 @@ export async function checkWorkspace(folder: string, flowFile?: string): Promise
   }
   try {
     const flows = await checkFlows(service, flowFile ? resolve(flowFile) : join(folder, 'flows.json'));
+    const labels = await checkLabelFiles(service);
     const { problem } = service.workspace.printers;
-    // Each label is tried on each printer, so with no printers to be read every label would repeat that fault.
-    if (problem)
-      return [unreadable(PRINTERS_FILE, problem), ...flows.filter(({ code }) => code !== problem.code)];
-    const labels = await checkLabels(service);
-    const files = new Map(
-      service.workspace.labels
-        .list()
-        .map((entry) => [entry.name, relative(folder, entry.path).replaceAll(sep, '/')]),
-    );
-    return [...flows, ...labels.map((one) => ({ ...one, file: files.get(one.label)! }))];
+    if (!problem) return [...flows, ...labels];
+    // Every label, and every node that names a printer, would repeat this fault.
+    const others = [...flows, ...labels].filter(({ code }) => code !== problem.code);
+    return [unreadable(PRINTERS_FILE, problem), ...others];
   } finally {
     await service.close();
   }

@@ -35,6 +35,16 @@ class TestEditor {
     return this;
   }
 
+  /** Node-RED waits for its trays to slide in and out. This makes those waits ten times shorter. */
+  async hurry() {
+    await this.page.addStyleTag({ content: '.red-ui-tray { transition: none !important }' });
+    await this.page.evaluate(() => {
+      const later = globalThis.setTimeout;
+      const shortened = (delay) => (delay >= 100 && delay <= 300 ? delay / 10 : delay);
+      globalThis.setTimeout = (work, delay, ...rest) => later(work, shortened(delay), ...rest);
+    });
+  }
+
   /** Opens the dialog of a node or a config node. */
   async edit(id) {
     await this.page.evaluate((id) => {

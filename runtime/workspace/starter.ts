@@ -7,7 +7,7 @@ import { packagePath } from '../base/package.js';
 const EMPTY_FOLDERS = ['labels', 'fonts', 'inbox', 'inbox-items', 'out', 'data'];
 const GIT_IGNORE = 'data/\nout/\ninbox*/\n.*.backup\n';
 
-async function writeNew(path: string, content: string | Buffer): Promise<boolean> {
+export async function writeNew(path: string, content: string | Buffer): Promise<boolean> {
   await mkdir(dirname(path), { recursive: true });
   try {
     await writeFile(path, content, { flag: 'wx' });

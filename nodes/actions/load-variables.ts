@@ -5,6 +5,7 @@ import { didYouMean, fold } from '../../runtime/base/names.js';
 import { defineAction } from '../kit/define.js';
 import { field, invalid, parseNumber } from '../kit/fields.js';
 import { ENCODING_SETTING } from '../kit/filter.js';
+import { whenMissing } from './shared/fields.js';
 
 const parseRow = (text: string): number =>
   fold(text) === 'last' ? 0 : parseNumber(text, { whole: true, min: 1 });
@@ -42,12 +43,7 @@ export default defineAction({
       title: 'Variables',
       help: 'The ones to load. Empty: all of them. With no header, the names of the columns in order.',
     }),
-    ifMissing: field.choice({
-      title: 'With no file',
-      help: 'What happens where the file, or the row, is not there.',
-      choices: { fail: 'Fail the job', continue: 'Leave the variables as they are' },
-      default: 'fail',
-    }),
+    ifMissing: whenMissing('With no file', 'What happens where the file, or the row, is not there.'),
     row: field.converted(
       { title: 'Row', help: 'A number from 1, or `last`.', default: 'last', advanced: true },
       parseRow,

@@ -4,6 +4,7 @@ import { LiveFile } from '../../runtime/base/live-file.js';
 import { defineAction } from '../kit/define.js';
 import { field } from '../kit/fields.js';
 import { ENCODING_SETTING } from '../kit/filter.js';
+import { whenMissing } from './shared/fields.js';
 
 const MOST_FILES_KEPT = 20;
 
@@ -33,12 +34,7 @@ export default defineAction({
         column: field.text({ title: 'Column', help: "Empty: the one of the variable's name." }),
       },
     }),
-    ifMissing: field.choice({
-      title: 'With no row',
-      help: 'What happens where no row matches.',
-      choices: { fail: 'Fail the job', continue: 'Leave the variables as they are' },
-      default: 'fail',
-    }),
+    ifMissing: whenMissing('With no row', 'What happens where no row matches.'),
     and: field.rows({
       title: 'Further keys',
       help: 'Other columns that must match too.',

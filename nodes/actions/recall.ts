@@ -3,6 +3,7 @@ import { fold } from '../../runtime/base/names.js';
 import stations from '../../runtime/jobs/store/parts/stations.js';
 import { defineAction } from '../kit/define.js';
 import { field } from '../kit/fields.js';
+import { whenMissing } from './shared/fields.js';
 
 const HOUR = 3_600_000;
 
@@ -21,12 +22,7 @@ export default defineAction({
       min: 0,
       unit: 'h',
     }),
-    ifMissing: field.choice({
-      title: 'With no value',
-      help: 'What happens where the station lacks one.',
-      choices: { fail: 'Fail the job', continue: 'Leave that variable as it is' },
-      default: 'fail',
-    }),
+    ifMissing: whenMissing('With no value', 'What happens where the station lacks one.'),
   },
   sets: ({ variables }) => (variables?.length ? variables : 'any'),
   async run({ station, variables = [], maxAge = Infinity, ifMissing }, step) {

@@ -4,6 +4,7 @@ import { LabelwireError, quote } from '../../runtime/base/errors.js';
 import { decodeText } from '../../runtime/filters/decode.js';
 import { defineAction } from '../kit/define.js';
 import { field, type Field } from '../kit/fields.js';
+import { timeLimit } from './shared/fields.js';
 
 const forProgram = { showWhen: { open: ['program'] } };
 
@@ -71,16 +72,7 @@ export default defineAction({
       advanced: true,
       ...forProgram,
     }),
-    timeout: field.number({
-      title: 'Time limit',
-      help: 'After it, the program is stopped and the job fails.',
-      default: 30,
-      min: 0.01,
-      max: 86_400,
-      unit: 's',
-      advanced: true,
-      ...forProgram,
-    }),
+    timeout: { ...timeLimit(30, 'After it, the program is stopped and the job fails.'), ...forProgram },
   },
   sets: ({ outputVariable, statusVariable }) =>
     [outputVariable, statusVariable].filter((name) => name !== undefined),

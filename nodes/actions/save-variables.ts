@@ -2,6 +2,7 @@ import { requireVariable } from '../../runtime/base/template.js';
 import { requireEncoding } from '../../runtime/filters/encodings.js';
 import { defineAction } from '../kit/define.js';
 import { field } from '../kit/fields.js';
+import { outputEncoding } from './shared/fields.js';
 
 export default defineAction({
   type: 'lw-save-variables',
@@ -40,13 +41,7 @@ export default defineAction({
       default: '"',
       advanced: true,
     }),
-    encoding: field.text({
-      kind: 'encoding',
-      title: 'Encoding',
-      help: 'A character that it lacks is an error.',
-      default: 'utf-8',
-      advanced: true,
-    }),
+    encoding: outputEncoding('A character that it lacks is an error.'),
   },
   prepare: ({ encoding }) => void requireEncoding(encoding),
   async run({ file, variables = [], delimiter, qualifier, ...options }, step) {

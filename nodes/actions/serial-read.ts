@@ -5,6 +5,7 @@ import { deviceBytes, deviceTemplateBytes } from '../../runtime/sources/stream/d
 import { defineAction } from '../kit/define.js';
 import { field, invalid } from '../kit/fields.js';
 import { ENCODING_SETTING } from '../kit/filter.js';
+import { SERIAL_PORT, timeLimit } from './shared/fields.js';
 
 const position = { whole: true, min: 1, advanced: true };
 const milliseconds = { min: 0, max: 600_000, unit: 'ms', advanced: true };
@@ -19,12 +20,7 @@ export default defineAction({
   icon: 'plug',
   captionFrom: 'variable',
   settings: {
-    serial: field.config({
-      title: 'Serial port',
-      help: 'The device and its speed.',
-      configType: 'serial-port',
-      required: true,
-    }),
+    serial: SERIAL_PORT,
     variable: field.text({ kind: 'variable', title: 'Variable', help: 'Takes the answer.', required: true }),
     init: field.rawTemplate({
       kind: 'characters',
@@ -52,15 +48,7 @@ export default defineAction({
       ...milliseconds,
       min: 1,
     }),
-    timeout: field.number({
-      title: 'Time limit',
-      help: 'For the whole answer.',
-      default: 5,
-      min: 0.01,
-      max: 86_400,
-      unit: 's',
-      advanced: true,
-    }),
+    timeout: timeLimit(5, 'For the whole answer.'),
     keepEarlier: field.boolean({
       title: 'Earlier data',
       help: 'Also reads what has arrived since the port was last read. Off, an old weight cannot pass for a new one.',

@@ -3,6 +3,7 @@ import { requireEncoding } from '../../runtime/filters/encodings.js';
 import { deviceTemplateBytes } from '../../runtime/sources/stream/device-text.js';
 import { defineAction } from '../kit/define.js';
 import { field } from '../kit/fields.js';
+import { SERIAL_PORT, outputEncoding } from './shared/fields.js';
 
 export default defineAction({
   type: 'lw-serial-write',
@@ -13,25 +14,14 @@ export default defineAction({
   icon: 'plug',
   captionFrom: 'data',
   settings: {
-    serial: field.config({
-      title: 'Serial port',
-      help: 'The device and its speed.',
-      configType: 'serial-port',
-      required: true,
-    }),
+    serial: SERIAL_PORT,
     data: field.rawTemplate({
       kind: 'characters',
       title: 'Data',
       help: 'Text with `[Name]`. `#0D` is the byte with that hex code, and `^` is ESC.',
       required: true,
     }),
-    encoding: field.text({
-      kind: 'encoding',
-      title: 'Encoding',
-      help: 'Of the text.',
-      default: 'utf-8',
-      advanced: true,
-    }),
+    encoding: outputEncoding('Of the text.'),
   },
   prepare: ({ encoding }) => void requireEncoding(encoding),
   start: ({ serial }, node) => void portOf(node, serial),

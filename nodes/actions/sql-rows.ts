@@ -2,6 +2,7 @@ import { isQuery, runStatement } from '../../runtime/actions/sql.js';
 import type { Database } from '../../runtime/base/sql/database.js';
 import { defineAction } from '../kit/define.js';
 import { field } from '../kit/fields.js';
+import { DATABASE } from './shared/fields.js';
 
 export default defineAction({
   type: 'lw-sql-rows',
@@ -13,12 +14,7 @@ export default defineAction({
   icon: 'database',
   nests: true,
   settings: {
-    database: field.config({
-      title: 'Database',
-      help: 'Where it runs.',
-      configType: 'lw-database',
-      required: true,
-    }),
+    database: DATABASE,
     sql: field.code({
       title: 'Query',
       help: 'One statement. Give it an ORDER BY.',

@@ -4,6 +4,7 @@ import { LabelwireError, quote } from '../../runtime/base/errors.js';
 import type { Database } from '../../runtime/base/sql/database.js';
 import { defineAction } from '../kit/define.js';
 import { field } from '../kit/fields.js';
+import { DATABASE, whenMissing } from './shared/fields.js';
 
 const now = { showWhen: { when: ['now'] } };
 
@@ -17,12 +18,7 @@ export default defineAction({
     'the labels before it, runs only once they are out, and is tried until it works, so it may run twice.',
   icon: 'database',
   settings: {
-    database: field.config({
-      title: 'Database',
-      help: 'Where it runs.',
-      configType: 'lw-database',
-      required: true,
-    }),
+    database: DATABASE,
     sql: field.code({ title: 'Statement', help: 'One statement.', language: 'sql', required: true }),
     when: field.choice({
       title: 'When',
@@ -30,13 +26,7 @@ export default defineAction({
       choices: { now: 'Now', delivered: 'Once the labels before it are delivered' },
       default: 'now',
     }),
-    ifMissing: field.choice({
-      title: 'With no row',
-      help: 'What happens where a query finds nothing.',
-      choices: { fail: 'Fail the job', continue: 'Leave the variables as they are' },
-      default: 'fail',
-      ...now,
-    }),
+    ifMissing: { ...whenMissing('With no row', 'What happens where a query finds nothing.'), ...now },
     countVariable: field.text({
       kind: 'variable',
       title: 'Row count to',

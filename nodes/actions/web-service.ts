@@ -3,6 +3,7 @@ import type { Connection } from '../../runtime/actions/web-service/call.js';
 import { LabelwireError, quote } from '../../runtime/base/errors.js';
 import { defineAction } from '../kit/define.js';
 import { field } from '../kit/fields.js';
+import { timeLimit } from './shared/fields.js';
 
 const calls = (): Promise<typeof import('../../runtime/actions/web-service/call.js')> =>
   import('../../runtime/actions/web-service/call.js');
@@ -55,15 +56,7 @@ export default defineAction({
     }),
     user: field.secret({ kind: 'text', title: 'User', help: 'For a Basic login.', advanced: true }),
     password: field.secret({ title: 'Password', help: 'Kept as a credential.', advanced: true }),
-    timeout: field.number({
-      title: 'Time limit',
-      help: 'For each request.',
-      default: 30,
-      min: 0.01,
-      max: 86_400,
-      unit: 's',
-      advanced: true,
-    }),
+    timeout: timeLimit(30, 'For each request.'),
   },
   sets: ({ results, faultVariable }) =>
     results.length

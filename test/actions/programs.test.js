@@ -88,7 +88,20 @@ describe('scripts, programs and licences', function () {
       assert.equal((await running()).state, 'running');
       await bench.server.api('POST', `/jobs/${id}/cancel`);
       await answer;
-      assert.equal((await bench.server.job(id)).labels.sent, 0);
+      assert.equal((await bench.server.job(id)).state, 'cancelled');
+    });
+
+    it('fails a job that passes the time limit, and prints none of it', async () => {
+      await bench.server.kill();
+      bench.workspace.write('labelwire.json', { limits: { scriptSeconds: 0.2 } });
+      await bench.server.start();
+      await bench.fails('endless', { Name: 'Bolt', Sku: '1' }, 'lw-script', 'limit-script-time');
+      assert.deepEqual(bench.workspace.list('out/Virtual'), []);
+    });
+
+    it('has its Windows objects listed by labelwire check', async () => {
+      const { stdout, stderr } = await labelwire(['check', bench.workspace.folder]);
+      assert.match(stdout + stderr, /Line 2: ADODB.Connection is a Windows object.*lw-sql/);
     });
   });
 

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { WebService } from '#runtime/actions/web-service/wsdl';
+import webService from '#nodes/actions/web-service';
 import { isQuery } from '#runtime/actions/sql';
+import { DEFAULT_LIMITS } from '#runtime/base/limits';
 import { freshDatabase } from '../support/databases.js';
 import { chain, node } from '../support/flows.js';
 import { freePort } from '../support/ports.js';
@@ -53,14 +54,10 @@ describe('Web Service and Send HL7', function () {
     lis.close();
   });
 
-  it('lists the operations of a WSDL', async () => {
-    const { operations } = await WebService.open(`${stock.url}?wsdl`, undefined, {
-      timeout: 60,
-      mostBytes: 1e6,
-    });
-    const outputs = ['item/name', 'item/price', 'item/gtin', 'item/note'];
-    assert.deepEqual(operations, [
-      { name: 'GetItem', service: 'Stock', port: 'StockPort', inputs: ['site', 'sku'], outputs },
+  it("offers a WSDL's operations to the picker", async () => {
+    const context = { service: { workspace: { limits: DEFAULT_LIMITS } } };
+    assert.deepEqual(await webService.suggest.operation({ wsdl: `${stock.url}?wsdl` }, context), [
+      { value: 'GetItem', detail: 'site, sku → item/name, item/price, item/gtin, item/note' },
     ]);
   });
 

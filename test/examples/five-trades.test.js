@@ -42,16 +42,14 @@ describe('five jobs from five trades', function () {
     const weigh = (kilograms) =>
       tell(scale, `ST,GS,+000.000kg\r\n${`ST,GS,+00${kilograms}kg\r\n`.repeat(10)}`);
 
-    it('prints nothing until a known product is chosen', async () => {
-      await tell(scanner, '9999\r\n');
-      assert.equal((await example.finished('scanner', 1))[0].error.code, 'record-not-found');
+    it('prints nothing until a product is chosen', async () => {
       await weigh('1.000');
       assert.equal((await example.finished('scale', 1))[0].error.code, 'station-variable-missing');
     });
 
     it('prints one priced label for each item, and keeps the product through kill -9', async () => {
       await tell(scanner, '2001\r\n');
-      await example.finished('scanner', 2);
+      await example.finished('scanner', 1);
       await example.server.kill();
       await example.server.start();
       await tell(scale, example.workspace.read('samples/scale.txt'));
@@ -67,10 +65,17 @@ describe('five jobs from five trades', function () {
 
     it('follows the scanner to the next product', async () => {
       await tell(scanner, '2002\r\n');
-      await example.finished('scanner', 3);
+      await example.finished('scanner', 2);
       await weigh('0.500');
       const [label] = await example.server.labelsOf((await example.finished('scale', 4))[3].id);
       assert.deepEqual([label.Product, label.Price], ['Pork loin, boneless', '4.50']);
+    });
+
+    it('does not label an item as the last product after an unknown code', async () => {
+      await tell(scanner, '9999\r\n');
+      assert.equal((await example.finished('scanner', 3))[2].error.code, 'record-not-found');
+      await weigh('0.700');
+      assert.equal((await example.finished('scale', 5))[4].error.code, 'record-not-found');
     });
   });
 

@@ -176,7 +176,7 @@ function weekdayName(day: Value, short: Value, firstDay: Value): string {
   return formatted(time, { weekday: nameLength(short) });
 }
 
-export const DATE_FUNCTIONS: Builtins = {
+export const DATE_FUNCTIONS = Object.freeze<Builtins>({
   Now: [0, 0, () => new VbDate(now())],
   Date: [0, 0, () => new VbDate(midnight(now()))],
   Time: [0, 0, () => new VbDate(DAY_ZERO + timeOfDay(now()))],
@@ -214,4 +214,4 @@ export const DATE_FUNCTIONS: Builtins = {
   FormatDateTime: [1, 2, formatDateTime],
   FormatDate: [2, 2, formatDate],
   ParseDate: [2, 2, parseByPattern],
-};
+});

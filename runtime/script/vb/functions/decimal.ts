@@ -46,8 +46,8 @@ export function checkDigit(value: Value): string {
   return String((10 - (sum % 10)) % 10);
 }
 
-export const DECIMAL_FUNCTIONS: Builtins = {
+export const DECIMAL_FUNCTIONS = Object.freeze<Builtins>({
   RoundHalfUp: [1, 2, (value, decimals) => roundHalfUp(value, decimalsOf(decimals))],
   Gs1Decimal: [2, 3, gs1Decimal],
   CheckDigit: [1, 1, checkDigit],
-};
+});

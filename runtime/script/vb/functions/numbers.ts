@@ -82,7 +82,7 @@ function random(mode: Value = 1): number {
 
 const colour = (value: Value): number => Math.min(255, wholeArgument(value, 'a colour', 0));
 
-export const NUMBER_FUNCTIONS: Builtins = {
+export const NUMBER_FUNCTIONS = Object.freeze<Builtins>({
   Abs: [1, 1, passingNull((value) => Math.abs(toNumber(value)))],
   Sgn: mathematical(Math.sign),
   Int: cutting(Math.floor),
@@ -106,4 +106,4 @@ export const NUMBER_FUNCTIONS: Builtins = {
     (value, ...style) => formatNumber(finite(toNumber(value) * 100), style, (text) => `${text}%`),
   ],
   FormatCurrency: [1, 5, (value, ...style) => formatNumber(value, style, withCurrencySign)],
-};
+});

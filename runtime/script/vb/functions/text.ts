@@ -122,7 +122,7 @@ const onText = (least: number, most: number, call: (text: string, ...rest: Value
 
 const lengthOf = (value: Value): number => wholeArgument(value, 'the length', 0);
 
-export const TEXT_FUNCTIONS: Builtins = {
+export const TEXT_FUNCTIONS = Object.freeze<Builtins>({
   Len: onText(1, 1, (text) => text.length),
   Left: onText(2, 2, (text, length) => text.slice(0, lengthOf(length))),
   Right: onText(2, 2, (text, length) => text.slice(Math.max(0, text.length - lengthOf(length)))),
@@ -162,4 +162,4 @@ export const TEXT_FUNCTIONS: Builtins = {
   Unescape: [1, 1, (text) => unescape(toText(text))],
   PadLeft: [2, 3, (text, width, filler = ' ') => padding(text, width, filler) + toText(text)],
   PadRight: [2, 3, (text, width, filler = ' ') => toText(text) + padding(text, width, filler)],
-};
+});

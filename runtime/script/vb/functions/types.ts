@@ -56,7 +56,7 @@ function upperBound(list: Value, dimension: Value = 1): number {
   return length - 1;
 }
 
-export const TYPE_FUNCTIONS: Builtins = {
+export const TYPE_FUNCTIONS = Object.freeze<Builtins>({
   CBool: [1, 1, toBoolean],
   CByte: [1, 1, (value) => typed('Byte', value === true ? 255 : toLong(value, 0, 255))],
   CInt: [1, 1, (value) => toLong(value, -32768, 32767)],
@@ -82,4 +82,4 @@ export const TYPE_FUNCTIONS: Builtins = {
   UBound: [1, 2, upperBound],
   LBound: [1, 2, (list, dimension) => Math.min(0, upperBound(list, dimension) + 1)],
   IIf: [3, 3, (condition, whenTrue, whenFalse) => (isTrue(condition) ? whenTrue : whenFalse)],
-};
+});

@@ -1,0 +1,35 @@
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { say, withCommonOptions, workspaceFolder, type CommonOptions } from '../command-kit.js';
+
+async function list({ json }: CommonOptions): Promise<void> {
+  const examples = await (await import('../examples.js')).listExamples();
+  const width = Math.max(...examples.map(({ name }) => name.length));
+  for (const example of examples)
+    await say(json ? JSON.stringify(example) : `${example.name.padEnd(width)}  ${example.summary}`);
+}
+
+async function copy(sought: string, { workspace, json }: CommonOptions): Promise<void> {
+  const [{ copyExample }, { isWorkspace, writeStarter }] = await Promise.all([
+    import('../examples.js'),
+    import('../../workspace/starter.js'),
+  ]);
+  const folder = workspaceFolder(workspace);
+  const copied = await copyExample(sought, folder);
+  // The examples use the starter's labels and printer.
+  if (!isWorkspace(folder)) await writeStarter(folder);
+  if (json) return say(JSON.stringify(copied));
+  for (const file of copied.written) await say(`Wrote ${file}`);
+  for (const file of copied.kept) await say(`Kept your own ${file}, which differs from the example's`);
+  await say(`Add "${copied.name}" to your flows with Import > Examples in the editor, or run it alone:`);
+  await say(`  labelwire start "${folder}" --flows "${join(folder, copied.flow)}"`);
+}
+
+export default (program: Command): void => {
+  withCommonOptions(program.command('example'))
+    .description("list the examples, or copy one's flow, labels and samples into the workspace")
+    .argument('[name]', 'its name, or a part of it')
+    .action((name: string | undefined, options: CommonOptions) =>
+      name ? copy(name, options) : list(options),
+    );
+};

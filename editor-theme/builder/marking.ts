@@ -83,6 +83,12 @@ function documentField(selected: Selected, view: LinesView, settings: Settings):
   return withField(settings, list, { name, row: row + 1, column: span.from + 1, endColumn, rows });
 }
 
+function recordStartFrom(selected: Selected, view: LinesView): Settings {
+  const first = cellsOf(view.lines[selected.line]!.text)[0]!;
+  const pattern = selected.from < first.to ? startPattern(first) : undefined;
+  return { recordStart: pattern ? `/${pattern}/` : textOf(selected, view) };
+}
+
 /** Pages often end with other words than the last page does. */
 function orElse(marker: unknown, text: string): string {
   if (typeof marker !== 'string' || marker === '' || marker === text) return text;
@@ -107,11 +113,7 @@ export const DOCUMENT_MARKINGS: Marking[] = [
   {
     title: 'Starts an item',
     icon: 'list',
-    apply(selected, view) {
-      const [text, first] = [textOf(selected, view), cellsOf(view.lines[selected.line]!.text)[0]!];
-      const pattern = selected.from < first.to ? startPattern(first) : undefined;
-      return { recordStart: pattern ? `/${pattern}/` : text };
-    },
+    apply: recordStartFrom,
   },
   {
     title: 'Pass over',

@@ -163,11 +163,6 @@ export function parseJson(source: TextSource, options: JsonOptions = {}): Json {
   return atOnce(values(source, options, false))[0]!;
 }
 
-/** The same for input of any size. */
-export async function readJson(source: TextSource, options: JsonOptions = {}): Promise<Json> {
-  return (await inTurns(values(source, options, false)))[0]!;
-}
-
 /** Each value of JSON Lines, or the one of plain JSON. */
 export function readJsonLines(source: TextSource, options: JsonOptions = {}): Promise<Json[]> {
   return inTurns(values(source, options, true));

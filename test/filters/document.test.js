@@ -25,6 +25,9 @@ describe('the document filter', () => {
   for (const [how, data, changes] of [
     ['as it is', INVOICES],
     ['by a number of rows to a record', INVOICES, { recordStart: '', rowsPerRecord: 2 }],
+    ['with no-break spaces', INVOICES.replaceAll(' ', '\u00a0')],
+    ['after a banner page', `Job 12 for accounts\n\f${INVOICES}`],
+    ['with no marker on the first', INVOICES.replace('Page 1 of', 'Page 1 / ')],
     ['with no form feeds', INVOICES.replaceAll('\f', '\n\n')],
     ['with CRLF, in Windows-1252', Buffer.from(INVOICES.replaceAll('\n', '\r\n'), 'latin1')],
     ['with no footer on its first page', INVOICES.replace(/Carried.*/, ''), { areaStop: 'Total' }],
@@ -153,6 +156,20 @@ describe('the document filter', () => {
     assert.deepEqual(
       records.map(({ warning }) => warning?.slice(0, 26)),
       [undefined, 'Description may be cut off', undefined, undefined, undefined],
+    );
+  });
+
+  it('warns of two invoices that are read as one, and of an item that starts no record', async () => {
+    const warnings = async (...given) =>
+      (await recordsOf('document', ...given)).flatMap(({ warning }) => warning ?? []).join();
+    assert.equal(await warnings(INVOICES, SETTINGS), '');
+    assert.match(
+      await warnings(INVOICES, { ...SETTINGS, newDocument: 'never' }),
+      /but "Müller Landtechnik" in line 33/,
+    );
+    assert.match(
+      await warnings(INVOICES.replace('  2  00124', ' 2a  00124'), SETTINGS),
+      /^Line 10 was read as a part/,
     );
   });
 

@@ -105,7 +105,8 @@ export function hl7View(input: FilterInput, repeat: string | undefined): TreeVie
         depth: 1,
         caption: path,
         value: value.slice(0, LONGEST_VALUE),
-        field: { name: path.replace(/\W/g, '_'), path },
+        // The next message may have components where this one has none.
+        field: { name: path.replace(/\W/g, '_'), path: path.includes('.') ? path : `${path}.1` },
       })),
     ];
   });

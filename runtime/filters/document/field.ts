@@ -117,20 +117,3 @@ export function placesOfValue(
       return [];
     });
 }
-
-/** For each record, a warning where a column's edge runs through a word, though it is a gap in most records. */
-export function overflows(fields: DocumentField[], records: readonly Line[][]): (string | undefined)[] {
-  const warnings: (string | undefined)[] = [];
-  for (const { name, row = 1, column = 1, endColumn, prefix, pattern } of fields) {
-    for (const edge of prefix || pattern ? [] : [column - 1, endColumn]) {
-      if (!edge) continue;
-      const cut = records.flatMap((lines, i) =>
-        /^\S\S$/u.test(columnsOf(lines[row - 1]?.text ?? '')(edge - 1, edge + 1)) ? [i] : [],
-      );
-      if (cut.length * 2 > records.length) continue;
-      for (const i of cut)
-        warnings[i] ??= `${name} may be cut off: its text runs on over column ${edge}. Check its columns.`;
-    }
-  }
-  return warnings;
-}

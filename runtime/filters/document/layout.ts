@@ -1,6 +1,6 @@
 // Cuts lines into documents, and a document's repeatable area into records.
 import { LabelwireError, quote } from '../../base/errors.js';
-import { isBlank, type Line } from './lines.js';
+import { indentOf, isBlank, type Line } from './lines.js';
 import type { Marker } from './marker.js';
 
 export interface Area {
@@ -39,8 +39,11 @@ function splitAtMarker(line: Line, marker: Marker): Line[] {
   return starts.map((start, i) => ({ ...line, text: line.text.slice(i ? start : 0, starts[i + 1]) }));
 }
 
-/** With a marker, a document starts at the top of the marker's page, or where there are no pages, at its line. */
-export function documentsIn(all: Line[], cut: Marker | 'page' | undefined): Line[][] {
+/**
+ * With a marker, a document starts at the top of the marker's page, or where there are no pages, at its line.
+ * What stands before the first is a banner or a printer's set-up, unless it has one of a document's `signs`.
+ */
+export function documentsIn(all: Line[], cut: Marker | 'page' | undefined, signs: Marker[]): Line[][] {
   if (!cut) return all.every(isBlank) ? [] : [all];
   const lines = cut === 'page' ? all : all.flatMap((line) => splitAtMarker(line, cut));
   const hasPages = lines.some(({ startsPage }) => startsPage);
@@ -55,6 +58,7 @@ export function documentsIn(all: Line[], cut: Marker | 'page' | undefined): Line
     const message = `No document starts here: there is no ${quote(cut.source)}. Check the marker.`;
     throw new LabelwireError('area-not-found', message);
   }
+  if (lines.slice(0, starts[0]).some((line) => signs.some((sign) => has(line, sign)))) starts.unshift(0);
   return starts.map((start, i) => lines.slice(start, starts[i + 1])).filter((some) => !some.every(isBlank));
 }
 
@@ -105,8 +109,6 @@ function areaLines(document: Line[], area: Area): Line[] {
     ),
   );
 }
-
-const indentOf = ({ text }: Line): number => text.length - text.trimStart().length;
 
 /** One line too few or too many puts all records after it out of step, so the whole document is refused. */
 function checkInStep(blocks: Block[], rows: number): void {

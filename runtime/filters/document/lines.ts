@@ -51,7 +51,8 @@ function countOf(pattern: RegExp, text: string): number {
 }
 
 export function linesOf(whole: string, keepCodes: boolean, limits: Limits): Line[] {
-  const text = keepCodes ? whole : withoutCodes(whole);
+  // On paper, a no-break space is a space.
+  const text = keepCodes ? whole : withoutCodes(whole).replaceAll('\u00a0', ' ');
   const [feeds, returns, pages] = [/\n/g, /\r(?!\n)/g, /\f/g].map((pattern) => countOf(pattern, text));
   if (feeds! + returns! + pages! > mostItems(limits)) throw tooManyItems('lines', limits);
   // A lone return overprints only where line feeds are the rule.
@@ -72,3 +73,4 @@ export function linesOf(whole: string, keepCodes: boolean, limits: Limits): Line
 }
 
 export const isBlank = ({ text }: Line): boolean => text.trim() === '';
+export const indentOf = ({ text }: Line): number => text.length - text.trimStart().length;

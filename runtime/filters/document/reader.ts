@@ -3,7 +3,8 @@ import { LabelwireError } from '../../base/errors.js';
 import { decodeText, placeOf } from '../decode.js';
 import { checkFieldNames, invalidSetting, isText, sourceOf } from '../input.js';
 import { valuesMaker, type DataRecord, type FilterInput, type Reader } from '../record.js';
-import { fieldFinder, overflows, type DocumentField } from './field.js';
+import { changed, overflows, swallowed } from './doubts.js';
+import { fieldFinder, type DocumentField } from './field.js';
 import { documentsIn, recordsIn, type Area, type Block } from './layout.js';
 import { linesOf, type Line } from './lines.js';
 import { markerOf, type Marker } from './marker.js';
@@ -66,6 +67,9 @@ export function documentReader(settings: DocumentSettings): Reader {
   const area = areaOf(settings);
   const cut =
     newDocument === 'page' ? 'page' : newDocument === 'marker' ? optionalMarker(documentMarker) : undefined;
+  const signs = [settings.areaStart, ...fields.map(({ prefix }) => prefix)].flatMap(
+    (text) => optionalMarker(text) ?? [],
+  );
 
   return (input) => {
     const trim = input.trim ?? true;
@@ -84,9 +88,13 @@ export function documentReader(settings: DocumentSettings): Reader {
       } catch (error) {
         return yield recordOf({ lines: document, problem: problemOf(error) });
       }
-      const warnings = overflows(
-        recordFields,
-        blocks.map(({ lines }) => lines),
+      const records = blocks.map(({ lines }) => lines);
+      const warnings = new Map(
+        [
+          ...overflows(recordFields, records),
+          ...(repeated.length > 0 && area.recordStart ? swallowed(records) : []),
+          ...changed(fields, document),
+        ].reverse(),
       );
       for (const [i, block] of blocks.entries()) {
         let own: string[] = [];
@@ -95,13 +103,13 @@ export function documentReader(settings: DocumentSettings): Reader {
         } catch (error) {
           block.problem ??= problemOf(error);
         }
-        yield { ...recordOf(block, [...shared, ...own]), warning: warnings[i] };
+        yield { ...recordOf(block, [...shared, ...own]), warning: warnings.get(i) };
       }
     }
     const lines = documentLines(input, settings.keepCodes);
     let documents: Line[][];
     try {
-      documents = documentsIn(lines, cut);
+      documents = documentsIn(lines, cut, signs);
     } catch (error) {
       throw problemOf(error).at(input.name);
     }

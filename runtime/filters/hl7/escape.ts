@@ -10,7 +10,7 @@ export interface Delimiters {
   truncation?: string;
 }
 
-export const STANDARD_DELIMITERS: Delimiters = {
+const STANDARD_DELIMITERS: Delimiters = {
   field: '|',
   component: '^',
   repetition: '~',

@@ -59,7 +59,7 @@ function segmentsOf({ own, earlier }: Hl7Part): Segment[] {
 }
 
 /** Each field and component that has a value, named by its path. Of several segments of a kind, the first. */
-export function allValues(message: Hl7Message, segments: Segment[]): [path: string, value: string][] {
+function allValues(message: Hl7Message, segments: Segment[]): [path: string, value: string][] {
   const firsts = new Map(segments.toReversed().map((segment) => [segment.name, segment]));
   return segments
     .filter((segment) => firsts.get(segment.name) === segment)

@@ -19,7 +19,9 @@ export function isWide(field: FieldDescription, value: unknown): boolean {
 
 /** The control of a field's kind. */
 export function FieldControl(props: ControlProps): VNode {
-  const Chosen = controlFor(props.field, props.value);
+  const { name, field, value, form } = props;
+  // Set Variable's `value` is a formula where its `valueType` says so.
+  const Chosen = form.values[`${name}Type`] === 'formula' ? controls.expression! : controlFor(field, value);
   return <Chosen {...props} />;
 }
 

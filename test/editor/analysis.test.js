@@ -172,6 +172,12 @@ const FAULTY = {
     /trigger-duplicate/,
     /"in"/,
   ],
+  'two triggers on one folder': [
+    flow(node('lw-file-trigger'), subject('lw-file-trigger', { path: './inbox/' })),
+    'warning',
+    /folder-shared/,
+    /only one/,
+  ],
   'an unknown label': [flow(subject('lw-open-label', { label: 'iten' })), 'error', /label-unknown/, /item/],
   'an unknown printer': [
     flow(subject('lw-set-printer', { printer: 'Virtul' })),

@@ -75,7 +75,7 @@ export class Analysis {
     return this.collect((place) => {
       const { definition, reading, config } = place;
       const arrival = this.arrivals.get(place);
-      const faults = structureFaults(place, { byId: this.byId, definitions });
+      const faults = structureFaults(place, { byId: this.byId, places: this.places, definitions });
       if (repeated.has(config.id))
         faults.push(error('id-duplicate', `Two nodes have the id ${quote(config.id)}.`));
       if (!definition)

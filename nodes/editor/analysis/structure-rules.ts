@@ -1,6 +1,7 @@
 // What is wrong with a node as the flow file holds it. Most of it can only be written by hand.
+import { resolve } from 'node:path';
 import { quote } from '../../../runtime/base/errors.js';
-import { didYouMean } from '../../../runtime/base/names.js';
+import { didYouMean, fold } from '../../../runtime/base/names.js';
 import type { FlowNode } from '../../../runtime/workspace/flow-file.js';
 import { fieldsOf } from '../../kit/catalogue.js';
 import type { Definition } from '../../kit/define.js';
@@ -17,6 +18,7 @@ const COMMON_KEYS = [
 
 export interface FlowFile {
   byId: Map<string, FlowNode>;
+  places: Place[];
   definitions: Definition[];
 }
 
@@ -83,6 +85,23 @@ function* keyFaults({ config, definition, reading }: Place, { byId }: FlowFile):
   }
 }
 
+function watchedBy({ config, reading, unused }: Place): string | undefined {
+  if (config.type !== 'lw-file-trigger' || unused || !reading!.complete) return undefined;
+  return `${resolve(String(reading!.settings.path))}\n${fold(String(reading!.settings.pattern))}`;
+}
+
+function* folderFaults(place: Place, { places }: FlowFile): Iterable<Fault> {
+  const watched = watchedBy(place);
+  if (watched !== undefined && places.find((other) => watchedBy(other) === watched) !== place)
+    yield warning(
+      'folder-shared',
+      'Another trigger takes the same files, so only one of the two will run.',
+      'path',
+    );
+}
+
 export function structureFaults(place: Place, file: FlowFile): Fault[] {
-  return [typeFaults, placingFaults, wireFaults, keyFaults].flatMap((rule) => [...rule(place, file)]);
+  return [typeFaults, placingFaults, wireFaults, keyFaults, folderFaults].flatMap((rule) => [
+    ...rule(place, file),
+  ]);
 }

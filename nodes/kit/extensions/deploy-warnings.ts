@@ -4,6 +4,9 @@ import { lineOf } from '../../editor/analysis/finding.js';
 import { deployedFlows, liveAnalysis } from '../../editor/live-analysis.js';
 import type { Extension } from '../register.js';
 
+/** The triggers start first. */
+const AFTER_MILLISECONDS = 200;
+
 export default ((kit, definitions) => {
   const { red, service } = kit;
   const warn = async (): Promise<void> => {
@@ -11,7 +14,9 @@ export default ((kit, definitions) => {
     for (const finding of analysis.hazards()) service.log.warn(`Check ${lineOf(finding)}`);
   };
   if (!service.serving) return;
-  red.events.on('flows:started', () => {
-    warn().catch((error: unknown) => service.log.warn(`The flows were not checked: ${messageOf(error)}`));
-  });
+  const warnOrSayWhy = (): void =>
+    void warn().catch((error: unknown) =>
+      service.log.warn(`The flows were not checked: ${messageOf(error)}`),
+    );
+  red.events.on('flows:started', () => setTimeout(warnOrSayWhy, AFTER_MILLISECONDS).unref());
 }) satisfies Extension;

@@ -56,6 +56,7 @@ export default defineAction({
       advanced: true,
     }),
     oemEncoding: field.text({
+      kind: 'encoding',
       title: 'DOS code page',
       help: 'For the values after `OEMTOANSI ON`.',
       default: 'cp850',

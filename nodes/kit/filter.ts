@@ -10,6 +10,7 @@ import type { Work } from './pipeline.js';
 
 export const ENCODING_SETTING: Field<string | undefined> = {
   ...field.text({
+    kind: 'encoding',
     title: 'Encoding',
     help: 'Empty: it is found. Otherwise a name such as `windows-1250`, `cp850`, `shift_jis` or `cp037` (EBCDIC).',
     placeholder: 'auto',

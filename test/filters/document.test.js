@@ -165,7 +165,7 @@ describe('the document filter', () => {
     assert.equal(await warnings(INVOICES, SETTINGS), '');
     assert.match(
       await warnings(INVOICES, { ...SETTINGS, newDocument: 'never' }),
-      /but "Müller Landtechnik" in line 33/,
+      /but "INV-20418" in line 32/,
     );
     assert.match(
       await warnings(INVOICES.replace('  2  00124', ' 2a  00124'), SETTINGS),

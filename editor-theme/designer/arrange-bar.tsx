@@ -15,6 +15,14 @@ const SIDES: Record<Side, [string, string]> = {
   bottom: ['Align bottom', 'M1 13.5h14V15H1zM3 1h4v11H3zM9 5h4v7H9z'],
 };
 
+const ACTIONS: [icon: string, title: string, run: (commands: Commands) => void][] = [
+  ['rotate-right', 'Rotate (R)', (commands) => commands.turn()],
+  ['level-up', 'Bring to front', (commands) => commands.restack(true)],
+  ['level-down', 'Send to back', (commands) => commands.restack(false)],
+  ['clone', 'Duplicate (Ctrl+D)', (commands) => commands.duplicate()],
+  ['trash-o', 'Delete (Del)', (commands) => commands.remove()],
+];
+
 interface BarProps {
   commands: Commands;
   zoom: number;
@@ -47,41 +55,9 @@ export function ArrangeBar({ commands, zoom, snaps, onZoom, onSnaps }: BarProps)
         );
       })}
       <hr />
-      <Button
-        look="quiet"
-        disabled={disabled}
-        icon="rotate-right"
-        title="Rotate (R)"
-        onClick={() => commands.turn()}
-      />
-      <Button
-        look="quiet"
-        disabled={disabled}
-        icon="level-up"
-        title="Bring to front"
-        onClick={() => commands.restack(true)}
-      />
-      <Button
-        look="quiet"
-        disabled={disabled}
-        icon="level-down"
-        title="Send to back"
-        onClick={() => commands.restack(false)}
-      />
-      <Button
-        look="quiet"
-        disabled={disabled}
-        icon="clone"
-        title="Duplicate (Ctrl+D)"
-        onClick={() => commands.duplicate()}
-      />
-      <Button
-        look="quiet"
-        disabled={disabled}
-        icon="trash-o"
-        title="Delete (Del)"
-        onClick={() => commands.remove()}
-      />
+      {ACTIONS.map(([icon, title, run]) => (
+        <Button key={icon} look="quiet" {...{ icon, title, disabled }} onClick={() => run(commands)} />
+      ))}
       <span class="lw-grow" />
       <Button
         look="quiet"

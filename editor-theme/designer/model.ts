@@ -77,7 +77,9 @@ export function withElements(
 
 export function titleOf(element: Element): string {
   const content = element.name ?? element.value ?? element.path;
-  return typeof content === 'string' && content.trim() ? content : String(element.type);
+  return typeof content === 'string' && content.trim()
+    ? content
+    : String(element.type).replace(/^./, (letter) => letter.toUpperCase());
 }
 
 export function unusedName(wanted: string, taken: (string | undefined)[]): string {

@@ -1,7 +1,8 @@
 // Forms made from the label file's JSON Schema, so that the designer offers all that a file can say.
 import type { VNode } from 'preact';
 import { useId, useState } from 'preact/hooks';
-import { Combo, matching, type Completion } from '../forms/combo.js';
+import { Combo, matching, type Completion, type Picker } from '../forms/combo.js';
+import { PRINTER_PICKER } from '../forms/offers.js';
 import type { Settings } from './model.js';
 
 export interface Schema {
@@ -58,6 +59,7 @@ const WIDE = [
   'query',
   'domain',
   'pattern',
+  'printer',
 ];
 const TEMPLATES = ['value', 'emphasize', 'emphasizeExcept', 'path', 'from', 'offset'];
 
@@ -113,7 +115,7 @@ function NumberInput({ id, schema, value, required, onChange }: SettingProps & {
       type="text"
       inputMode="decimal"
       value={isOwn ? typed : String(value ?? '')}
-      placeholder={String(schema.default ?? 'auto')}
+      placeholder={String(schema.default ?? (schema.description?.includes('Left out') ? 'auto' : ''))}
       onInput={(event) => take(event.currentTarget.value)}
       onKeyDown={stepBy}
       onBlur={() => setTyped(undefined)}
@@ -149,6 +151,10 @@ function Control(props: SettingProps & { id: string }): VNode {
       ? JSON.stringify(value)
       : String(value ?? '');
   const offers = variables.map((variable) => ({ value: `[${variable}]` }));
+  const pickers: Record<string, Picker[]> = {
+    value: [{ icon: 'tag', title: 'Insert a variable', inserts: true, offers: () => offers }],
+    printer: [PRINTER_PICKER],
+  };
   return (
     <Combo
       id={id}
@@ -156,11 +162,7 @@ function Control(props: SettingProps & { id: string }): VNode {
       lines={name === 'value' || text.includes('\n') ? 2 : undefined}
       placeholder={schema.default === undefined ? undefined : String(schema.default)}
       complete={TEMPLATES.includes(name) ? completeVariable(variables) : undefined}
-      pickers={
-        name === 'value'
-          ? [{ icon: 'tag', title: 'Insert a variable', inserts: true, offers: () => offers }]
-          : []
-      }
+      pickers={pickers[name]}
       onText={(typed) => onChange(typed === '' && !required ? undefined : typed)}
     />
   );

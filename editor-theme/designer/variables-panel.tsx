@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { Button, Empty, notify } from '../frame/widgets.js';
+import { Button, Empty, Icon, notify } from '../frame/widgets.js';
 import { TOOLS } from './catalogue.js';
 import type { Commands } from './commands.js';
 import { renameVariable, unusedName, type Drawing, type Settings } from './model.js';
@@ -139,6 +139,7 @@ export function VariablesPanel({ commands, schema, drawing, variables }: PanelPr
                   aria-expanded={open === name}
                   onClick={() => setOpen(open === name ? undefined : name)}
                 >
+                  <Icon name={open === name ? 'caret-down' : 'caret-right'} />
                   {name}
                 </button>
                 {isMade ? (

@@ -13,7 +13,7 @@ const MOST_CHARACTERS = 20;
 
 interface Listeners {
   onChange(graph: Graph): void;
-  onSelect(block: number | undefined): void;
+  onSelect(block: number): void;
 }
 
 type Colours = Record<
@@ -37,7 +37,7 @@ export class Board {
   private readonly colours: Colours;
   private graph?: Graph;
   private results: BlockResult[] = [];
-  private selected?: number;
+
   private fields!: LGraphNode;
   private variables!: LGraphNode;
   private readonly blocks = new Map<number, LGraphNode>();
@@ -74,17 +74,21 @@ export class Board {
       ...{ processContextMenu() {}, showLinkMenu() {}, showShowNodePanel() {} },
       onDrawForeground: (context: CanvasRenderingContext2D) => this.drawSamples(context),
     });
+    // The panels are the way in by keyboard, and the library has put its canvas ahead of everything.
+    element.tabIndex = -1;
     document.addEventListener('pointerup', this.settle);
   }
 
-  /** Between the two lists. */
-  get room(): [left: number, right: number] {
-    return [EDGE + LIST_WIDTH, this.variables.pos[0]];
+  /** Where a new block goes: between the lists, and below the wires across them where the window has room. */
+  get freeCorner(): [x: number, y: number] {
+    const below = TOP + Math.max(this.fields.size[1], this.variables.size[1]) + 50;
+    const x = (EDGE + LIST_WIDTH + this.variables.pos[0] - BLOCK_WIDTH) / 2;
+    return [Math.round(x), below < this.element.height / 2 ? below : TOP];
   }
 
   show(graph: Graph, results: BlockResult[], selected: number | undefined): void {
     const isNew = graph !== this.graph;
-    [this.graph, this.results, this.selected] = [graph, results, selected];
+    [this.graph, this.results] = [graph, results];
     if (isNew) this.build(graph);
     for (const [id, node] of this.blocks) {
       node.color = results.find((result) => result.id === id)?.problem
@@ -92,7 +96,8 @@ export class Board {
         : this.colours.accent;
       node.is_selected = id === selected;
     }
-    this.canvas.setDirty(true, true);
+    // At once, as the library finds what is under the mouse among the nodes that it last drew.
+    this.canvas.draw(true, true);
   }
 
   resize(width: number, height: number): void {
@@ -104,6 +109,8 @@ export class Board {
     document.removeEventListener('pointerup', this.settle);
     this.canvas.stopRendering();
     this.canvas.unbindEvents();
+    // That leaves a listener on the document, which does nothing once there is no graph.
+    this.model.detachCanvas(this.canvas);
   }
 
   private rightEdge({ blocks }: Graph): number {
@@ -184,7 +191,7 @@ export class Board {
       );
       const next = { ...graph, blocks, variables };
       const picked = [...this.blocks].find(([, node]) => this.canvas.selected_nodes[node.id])?.[0];
-      if (picked !== this.selected) this.listeners.onSelect(picked);
+      if (picked !== undefined) this.listeners.onSelect(picked);
       if (JSON.stringify(next) !== JSON.stringify(graph)) this.listeners.onChange(next);
     });
   };

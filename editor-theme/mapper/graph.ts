@@ -49,13 +49,18 @@ export function withBlock(graph: Graph, id: number, changes: Partial<Block>): Gr
   };
 }
 
-/** The new block is the last. It goes to the first free place between the two lists. */
-export function addBlock(graph: Graph, type: BlockType, left: number, right: number): Graph {
+/** The new block is the last. It goes to the first free place from `x`, `top` down. */
+export function addBlock(graph: Graph, type: BlockType, x: number, top: number): Graph {
   const id = Math.max(0, ...graph.blocks.map((block) => block.id)) + 1;
-  const x = Math.round((left + right) / 20) * 10 - 80;
+
   const isTaken = (y: number): boolean =>
-    graph.blocks.some((block) => Math.abs(block.x! - x) < 180 && Math.abs(block.y! - y) < 130);
-  let y = 60;
+    graph.blocks.some(
+      (block) =>
+        Math.abs(block.x! - x) < 180 &&
+        y > block.y! - 160 &&
+        y < block.y! + 60 + 26 * Math.max(1, BLOCKS[block.type].inputs.length),
+    );
+  let y = top;
   while (isTaken(y)) y += 10;
   return { ...graph, blocks: [...graph.blocks, { id, type, x, y, inputs: [], settings: {} }] };
 }

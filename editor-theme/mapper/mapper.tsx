@@ -41,9 +41,9 @@ export function Mapper({ start, onClose }: { start: Graph; onClose(graph?: Graph
   );
   const results = trace.value?.blocks ?? NO_RESULTS;
   const block = graph.blocks.find(({ id }) => id === selected);
-  const select = (id: number | undefined): void => {
+  const select = (id: number): void => {
     setSelected(id);
-    if (id !== undefined) setTab('block');
+    setTab('block');
   };
 
   useLayoutEffect(() => {
@@ -61,7 +61,7 @@ export function Mapper({ start, onClose }: { start: Graph; onClose(graph?: Graph
   useLayoutEffect(() => board.current!.show(graph, results, selected), [graph, results, selected]);
 
   const add = (type: BlockType): void => {
-    const next = addBlock(graph, type, ...board.current!.room);
+    const next = addBlock(graph, type, ...board.current!.freeCorner);
     edit(next);
     select(next.blocks.at(-1)!.id);
   };

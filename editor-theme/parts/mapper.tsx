@@ -33,7 +33,7 @@ const MapControl: Control = ({ value, onChange, form }: ControlProps): VNode => 
     return source ? [[name, 'field' in source ? source.field : block && blockTitle(block)]] : [];
   });
   return (
-    <div class="lw-stack">
+    <div class="lw-stack lw-map-control" aria-busy={form.surroundings.variables.length === 0}>
       {wired.length > 0 && (
         <table class="lw-table">
           <thead>

@@ -19,7 +19,7 @@ export interface LabelFinding extends ErrorReport {
 type Report = (level: LabelFinding['level'], problem: ErrorReport, printers?: string[]) => void;
 
 /** What says that a printer is not for this label, rather than that the label is wrong. */
-const NOT_FOR_THIS_PRINTER = /media|unsupported|language/;
+const NOT_FOR_THIS_PRINTER = /^(media-mismatch|language-mismatch|rfid-unsupported)$/;
 
 export async function checkLabels(service: Service): Promise<LabelFinding[]> {
   const findings = await Promise.all(service.workspace.labels.list().map((entry) => check(service, entry)));

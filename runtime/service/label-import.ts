@@ -26,6 +26,8 @@ interface ImportOptions extends ZplOptions {
 }
 
 const MOST_TRIES = 6;
+/** In modules. The second still refuses ink on the symbol itself. */
+const NARROWER_QUIET_ZONES = [1, 0.1, 0];
 
 /** Each element's fault. One that shows a variable of unknown value has only those of its font and its place. */
 async function faultsOf(
@@ -76,13 +78,14 @@ function mend(element: DraftElement, { code }: ErrorReport, draft: Draft): boole
     return true;
   }
   if (element.type === 'barcode' && code === 'barcode-quiet-zone' && element.quietZone !== 0) {
-    const fault = element.quietZone
-      ? 'is touched or covered by something else'
-      : 'has too little clear room around it';
-    element.quietZone = element.quietZone ? 0 : 1;
-    draft.changed(
-      `The barcode ${quote(element.value, 30)} ${fault}. Its "quietZone" lets it print: see that it scans.`,
-    );
+    const barcode = `The barcode ${quote(element.value, 30)}`;
+    element.quietZone = NARROWER_QUIET_ZONES.find((modules) => modules < (element.quietZone ?? Infinity));
+    if (element.quietZone === 0)
+      draft.lost(`${barcode} may not scan: something is printed over it. Move one of them.`);
+    else
+      draft.changed(
+        `${barcode} has too little clear room around it. Its "quietZone" lets it print: see that it scans.`,
+      );
     return true;
   }
   return false;

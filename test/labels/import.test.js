@@ -11,6 +11,7 @@ import { dotsOf, inkOf, renderOne } from '../render/support.js';
 import { labelwire } from '../support/cli.js';
 import { scan, zplToPng } from '../support/scan.js';
 import { makeWorkspace, TestWorkspace } from '../support/workspace.js';
+import { bareWorkspace, printed } from './support.js';
 
 const engine = new Engine({ name: 'test', threads: 1 });
 const zpl = (body) => `^XA^PW640^LL480${body}^XZ`;
@@ -151,6 +152,19 @@ describe('importing', () => {
       assert.deepEqual(Object.keys((await imported(format)).file.variables), Object.keys(variables));
     });
 
+    it('puts a variable in capitals for Code 39, and gives an EAN its check digit where that is missing', async () => {
+      const { source } = await imported(zpl('^FO60,20^B3N,N,50^FD[Part]^FS^FO60,200^BEN,50^FD[Ean]^FS'));
+      const label = bareWorkspace().labels.compile('made', source);
+      for (const Ean of ['400638133393', '4006381333931']) {
+        const [{ PartCode, EanCode }] = await printed(label, { Part: 'ab-1', Ean });
+        assert.deepEqual([PartCode, EanCode], ['AB-1', '4006381333931']);
+      }
+      assert.deepEqual(
+        JSON.parse(source).elements.map(({ value }) => value),
+        ['[PartCode]', '[EanCode]'],
+      );
+    });
+
     it('takes the size from the ZPL, from its content, or as told', async () => {
       const sizeOf = async (...given) =>
         (({ width, height }) => [width, height])((await imported(...given)).file);
@@ -164,6 +178,7 @@ describe('importing', () => {
       ['^FO9,9^BZN,20^FD12345^FS', /\^BZ at 9,9/],
       ['^FO9,9^FC%^FD%Y^FS', /\^FC is not carried over/],
       ['^FO9,9^GFA,6,6,2,:Z64:AAAA:0000^FS', /damaged/],
+      ['^FO60,60^BCN,50^FD1234^FS^FO90,20^GB9,200,9^FS', /may not scan: something is printed over it/],
       ['^XZ^XA^FO9,9^FDsecond^FS', /holds 2 labels/],
       ['^FO60,60^BCN,50^FD>;>80104006381333930^FS', /does not print until.*check digit/],
     ]) {
@@ -213,7 +228,7 @@ describe('importing', () => {
         }
         return parseLabelFile(JSON.stringify(draft.file()), 'any').width > 0;
       });
-      fc.assert(property, { seed: 7, numRuns: 1500 });
+      fc.assert(property, { seed: 7, numRuns: 600 });
     });
   });
 

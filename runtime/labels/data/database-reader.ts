@@ -15,6 +15,9 @@ import {
 
 const MOST_KEPT = 1000;
 
+/** Shared by all labels: each edit of a label, in the designer too, makes a new reader. */
+const databases = new Map<string, Database>();
+
 function fromEnvironment(text: string): string {
   return text.replace(/\$\{(\w+)\}/g, (_, name: string) => {
     const value = process.env[name];
@@ -31,7 +34,6 @@ function kept<Value>(map: Map<string, Value>, key: string, value: Value): Value 
 
 /** A table or a query. Its connections only read, and close by themselves when idle. */
 export class DatabaseReader implements RecordReader {
-  private readonly databases = new Map<string, Database>();
   private readonly statements = new Map<string, string>();
   private readonly answers = new Map<string, { records: SourceRecord[]; until: number }>();
   private readonly variables: string[];
@@ -89,9 +91,10 @@ export class DatabaseReader implements RecordReader {
       url = address.url.href;
     }
     const [user, password] = [settings.user, settings.password].map((text) => text && fromEnvironment(text));
+    const login = JSON.stringify([url, user, password]);
     return (
-      this.databases.get(url) ??
-      kept(this.databases, url, openDatabase({ url, user, password, folder: '', readOnly: true }))
+      databases.get(login) ??
+      kept(databases, login, openDatabase({ url, user, password, folder: '', readOnly: true }))
     );
   }
 

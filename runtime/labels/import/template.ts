@@ -6,8 +6,8 @@ import { decodeText } from '../../filters/decode.js';
 import { parseXml } from '../../filters/xml.js';
 import { closedFormat } from '../closed-formats.js';
 import { Draft } from './draft.js';
-import { importDymo } from './dymo.js';
-import { importGlabels } from './glabels.js';
+import { importDymo } from './dymo/label.js';
+import { importGlabels } from './glabels/project.js';
 import { importZpl, type ZplOptions } from './zpl/label.js';
 
 export type TemplateKind = 'zpl' | 'glabels' | 'dymo';

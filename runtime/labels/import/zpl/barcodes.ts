@@ -1,5 +1,6 @@
 import bwip from 'bwip-js';
 import { literalTemplate } from '../../../base/template.js';
+import { barcodeValue } from '../barcode-value.js';
 import type { Area, Draft, DraftOf } from '../draft.js';
 import { bracketed, GROUP_SEPARATOR, withCheckDigit } from '../gs1.js';
 import { letterAt, numberAt, type Command } from './commands.js';
@@ -66,9 +67,9 @@ const code128: Reader = (command, written, field, draft) => {
 /** The printer pads or cuts the digits to length, and always adds the check digit itself. */
 const retail =
   (symbology: Barcode['symbology'], digits: number): Reader =>
-  (command, data, field) => {
-    const value = isFixed(data) ? withCheckDigit(data.trim().padStart(digits, '0').slice(0, digits)) : data;
-    return { symbology, ...bars(command, field, 1), value, checkDigit: added(!isFixed(data)) };
+  (command, data, field, draft) => {
+    const given = isFixed(data) ? data.trim().padStart(digits, '0').slice(0, digits) : data;
+    return { symbology, ...bars(command, field, 1), value: barcodeValue(symbology, given, draft) };
   };
 
 const dataMatrix: Reader = (command, written, field, draft) => {
@@ -125,9 +126,9 @@ const READERS: Record<string, Reader> = {
   '^BO': aztec,
   '^B0': aztec,
   '^BA': (command, value, field) => ({ symbology: 'code93', ...bars(command, field, 1), value }),
-  '^B3': (command, data, field) => ({
+  '^B3': (command, data, field, draft) => ({
     ...{ symbology: 'code39', ...bars(command, field, 2), ratio: ratioOf(field) },
-    ...{ checkDigit: added(letterAt(command, 1) === 'Y'), value: isFixed(data) ? data.toUpperCase() : data },
+    ...{ checkDigit: added(letterAt(command, 1) === 'Y'), value: barcodeValue('code39', data, draft) },
   }),
   '^B2': (command, data, field) => {
     const checked = letterAt(command, 4) === 'Y';

@@ -130,7 +130,11 @@ class Converter {
     }
     const symbol = readSymbol(field, value, this.draft);
     if (!symbol) return;
-    const covers = symbolArea(field, symbol, symbol.value === value ? (sample ?? value) : symbol.value);
+    const covers = symbolArea(
+      field,
+      symbol,
+      compileTemplate(symbol.value).names.length ? (sample ?? value) : symbol.value,
+    );
     this.pieces.push(withReadableLine(symbol, covers, this.dpi));
   }
 

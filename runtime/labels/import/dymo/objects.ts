@@ -1,8 +1,8 @@
-// DYMO Label 8 (.label, in twips) and DYMO Connect (.dymo, in inches).
-import { LabelwireError, quote } from '../../base/errors.js';
-import { literalTemplate } from '../../base/template.js';
-import type { XmlElement } from '../../filters/xml.js';
-import type { Symbology } from '../format/elements.js';
+// The objects of a DYMO label, as either of its two formats writes them.
+import { quote } from '../../../base/errors.js';
+import { literalTemplate } from '../../../base/template.js';
+import type { XmlElement } from '../../../filters/xml.js';
+import type { Symbology } from '../../format/elements.js';
 import {
   inkOf,
   MILLIMETRES_PER_INCH,
@@ -11,11 +11,12 @@ import {
   type Draft,
   type Ink,
   type Rotation,
-} from './draft.js';
-import { bracketed } from './gs1.js';
-import { child, children, descendants, textOf } from './xml.js';
+} from '../draft.js';
+import { bracketed } from '../gs1.js';
+import { barcodeValue } from '../barcode-value.js';
+import { child, children, descendants, textOf } from '../xml.js';
 
-const TWIP = MILLIMETRES_PER_INCH / 1440;
+export const TWIP = MILLIMETRES_PER_INCH / 1440;
 
 const SYMBOLOGIES: [RegExp, Symbology][] = [
   [/^code39/i, 'code39'],
@@ -31,7 +32,6 @@ const SYMBOLOGIES: [RegExp, Symbology][] = [
   [/^qr/i, 'qr'],
   [/^pdf417/i, 'pdf417'],
 ];
-const DIGITS_BEFORE_CHECK: Partial<Record<Symbology, number>> = { ean13: 12, ean8: 7, upca: 11, itf14: 13 };
 const MODULES: Record<string, number> = { Small: 0.25, Medium: 0.375, Large: 0.5 };
 
 interface Run {
@@ -79,7 +79,7 @@ function runsOf(object: XmlElement): Run[] {
   return [...styled, ...spans];
 }
 
-class Template {
+export class ObjectReader {
   constructor(private readonly draft: Draft) {}
 
   readObject(object: XmlElement, bounds: Area): void {
@@ -186,8 +186,8 @@ class Template {
     const gs1 = symbology === 'gs1-128' && (data.startsWith('(') ? data : bracketed(data));
     const value = gs1
       ? literalTemplate(gs1)
-      : this.variable(object, symbology === 'code39' ? data.toUpperCase() : data);
-    const checkDigit = /CS$/.test(kind) || data.length === DIGITS_BEFORE_CHECK[symbology] ? 'add' : 'verify';
+      : barcodeValue(symbology, this.variable(object, data), this.draft);
+    const checkDigit = kind.endsWith('CS') ? 'add' : 'verify';
     const common = { type: 'barcode', symbology, ...place, checkDigit, value } as const;
     if (symbology === 'qr') return this.draft.add({ ...common, width: Math.min(width, height) });
     const readable = ({ Top: 'above', Bottom: 'below' } as const)[textOf(object, 'TextPosition')] ?? false;
@@ -237,91 +237,5 @@ class Template {
       fill,
       color,
     });
-  }
-}
-
-function boundsOf(info: XmlElement): Area {
-  const [x, y, width, height] = ['X', 'Y', 'Width', 'Height'].map(
-    (name) => Number(child(info, 'Bounds')?.attributes[name]) * TWIP || 0,
-  );
-  return { x: x!, y: y!, width: width!, height: height! };
-}
-
-function layoutOf(layout: XmlElement | undefined): Area {
-  const length = (...path: string[]): number => Number(textOf(layout, ...path)) * MILLIMETRES_PER_INCH || 0;
-  return {
-    x: length('DYMOPoint', 'X'),
-    y: length('DYMOPoint', 'Y'),
-    width: length('Size', 'Width'),
-    height: length('Size', 'Height'),
-  };
-}
-
-/** The paper's outline is drawn upright, whichever way the label is laid on it. */
-function paperOf(root: XmlElement): [number, number] {
-  const points = (element: XmlElement): [number, number][] => {
-    const at = (name: string): number => Number(element.attributes[name]) || 0;
-    const own: [number, number] = [
-      Math.max(at('X') + at('Width'), at('X1'), at('X2')),
-      Math.max(at('Y') + at('Height'), at('Y1'), at('Y2')),
-    ];
-    return [own, ...element.children.flatMap(points)];
-  };
-  const outline = children(root, 'DrawCommands').flatMap(points);
-  return [0, 1].map((axis) => outline.reduce((most, point) => Math.max(most, point[axis]! * TWIP), 0)) as [
-    number,
-    number,
-  ];
-}
-
-/** DYMO's stock goes through the printer short side first, so a landscape label is turned on it. */
-function describeStock(
-  draft: Draft,
-  description: string,
-  width: number,
-  height: number,
-  isLandscape: boolean,
-): void {
-  draft.settings = { description: description || undefined, width, height };
-  if (isLandscape)
-    draft.changed(
-      'The label lies as it is read. For a roll that feeds its short side first, set "rotation" to 90.',
-    );
-}
-
-export function importDymo(root: XmlElement, draft: Draft): void {
-  const template = new Template(draft);
-  const connect = child(root, 'DYMOLabel');
-  if (connect) {
-    // The file gives the printable area, whose margins are about alike on both sides.
-    const { x, y, width, height } = layoutOf(child(connect, 'DYMORect'));
-    describeStock(
-      draft,
-      textOf(connect, 'LabelName'),
-      width + 2 * x,
-      height + 2 * y,
-      textOf(connect, 'Orientation') === 'Landscape',
-    );
-    const objects = descendants(connect, 'LabelObjects').flatMap((list) => list.children);
-    for (const object of objects) template.readObject(object, layoutOf(child(object, 'ObjectLayout')));
-    return;
-  }
-  if (root.name !== 'DieCutLabel')
-    throw new LabelwireError(
-      'import-invalid',
-      'It is a DYMO tape label, whose objects have no positions. Draw it again in the designer.',
-    );
-  const [across, along] = paperOf(root);
-  const isLandscape = textOf(root, 'PaperOrientation') === 'Landscape';
-  describeStock(
-    draft,
-    textOf(root, 'PaperName'),
-    isLandscape ? along : across,
-    isLandscape ? across : along,
-    isLandscape,
-  );
-  for (const info of children(root, 'ObjectInfo')) {
-    const object = info.children.find(({ name }) => name !== 'Bounds');
-    if (object) template.readObject(object, boundsOf(info));
   }
 }

@@ -1,9 +1,7 @@
 // Projects of gLabels 2, 3 and 4.
-import { PNG } from 'pngjs';
-import { LabelwireError, quote } from '../../base/errors.js';
-import { literalTemplate } from '../../base/template.js';
-import { contentOf, type XmlElement } from '../../filters/xml.js';
-import type { Symbology } from '../format/elements.js';
+import { quote } from '../../../base/errors.js';
+import { literalTemplate } from '../../../base/template.js';
+import { contentOf, type XmlElement } from '../../../filters/xml.js';
 import {
   inkOf,
   MILLIMETRES_PER_POINT,
@@ -13,70 +11,18 @@ import {
   type Ink,
   type Rotation,
   USUAL_WIDTH,
-} from './draft.js';
-import { child, children } from './xml.js';
+} from '../draft.js';
+import { barcodeValue } from '../barcode-value.js';
+import { child, children } from '../xml.js';
+import { readStock } from './stock.js';
+import { isSet, lengthOf, matrixOf, pixdataAsPng, symbologyOf } from './values.js';
 
 const POINT = MILLIMETRES_PER_POINT;
-const UNITS: Record<string, number> = { mm: 1, cm: 10, in: 25.4, pc: 12 * POINT };
-const PAPERS: Record<string, [number, number]> = {
-  ...{ a3: [297, 420], a4: [210, 297], a5: [148, 210], a6: [105, 148] },
-  ...{ 'us-letter': [215.9, 279.4], 'us-legal': [215.9, 355.6], 'us-executive': [184.15, 266.7] },
-};
 /** gLabels keeps this much room between a text and its box. */
 const TEXT_MARGIN = 3 * POINT;
+const EDGE_MARGIN = 3;
 /** Version 4 sets type at 96 dots to the inch, on a page of 72. */
 const NEW_FONT_SCALE = 96 / 72;
-
-/** By a style's name in small letters, without its punctuation. */
-const SYMBOLOGIES: [RegExp, Symbology][] = [
-  [/^code39(ext|e)?$/, 'code39'],
-  [/^code128[abc]?$/, 'code128'],
-  [/^(gs1128|ean128)$/, 'gs1-128'],
-  [/^code93$/, 'code93'],
-  [/^(cbr|codabar)$/, 'codabar'],
-  [/^(ean|ean13|isbn)$/, 'ean13'],
-  [/^ean8$/, 'ean8'],
-  [/^upca?$/, 'upca'],
-  [/^upce$/, 'upce'],
-  [/^i25$/, 'itf'],
-  [/^itf14$/, 'itf14'],
-  [/^(iec18004|qr|qrcode)$/, 'qr'],
-  [/^(iec16022|datamatrix|dmtx)$/, 'datamatrix'],
-  [/^(dmtxgs1|gs1dm)$/, 'gs1-datamatrix'],
-  [/^pdf417$/, 'pdf417'],
-  [/^aztec$/, 'aztec'],
-  [/^maxi$/, 'maxicode'],
-];
-const DIGITS_BEFORE_CHECK: Partial<Record<Symbology, number>> = { ean13: 12, ean8: 7, upca: 11, itf14: 13 };
-
-/** In millimetres. A bare number is in points. */
-function lengthOf({ attributes }: XmlElement, name: string): number {
-  const text = attributes[name] ?? '';
-  return (parseFloat(text) || 0) * (UNITS[text.trim().slice(-2)] ?? POINT);
-}
-
-const isSet = ({ attributes }: XmlElement, name: string): boolean =>
-  /^(true|1)$/i.test(attributes[name] ?? '');
-
-/** GdkPixdata, in which versions 2 and 3 keep pictures: a header, then rows of RGB or RGBA. */
-function pixdataAsPng(bytes: Buffer): Buffer | undefined {
-  if (bytes.length < 24 || bytes.toString('latin1', 0, 4) !== 'GdkP' || bytes[8] !== 1) return undefined;
-  const [stride, width, height] = [12, 16, 20].map((at) => bytes.readUInt32BE(at)) as [
-    number,
-    number,
-    number,
-  ];
-  const channels = bytes[11] === 2 ? 4 : 3;
-  if (!width || !height || stride < width * channels || stride * (height - 1) > bytes.length)
-    return undefined;
-  const data = Buffer.alloc(width * height * 4, 255);
-  for (let pixel = 0; pixel < width * height; pixel++) {
-    const from = 24 + Math.floor(pixel / width) * stride + (pixel % width) * channels;
-    for (let channel = 0; channel < channels; channel++)
-      data[pixel * 4 + channel] = bytes[from + channel] ?? 255;
-  }
-  return PNG.sync.write(Object.assign(new PNG(), { width, height, data }));
-}
 
 class Project {
   private readonly isOld: boolean;
@@ -90,7 +36,7 @@ class Project {
 
   read(): void {
     const objects = child(this.root, 'Objects');
-    this.readTemplate(objects !== undefined && isSet(objects, 'rotate'));
+    readStock(this.root, this.draft, objects !== undefined && isSet(objects, 'rotate'));
     for (const variable of children(child(this.root, 'Variables'), 'Variable')) this.readVariable(variable);
     for (const object of objects?.children ?? []) this.readObject(object);
     const source = child(this.root, 'Merge')?.attributes.src?.split(/[\\/]/).at(-1);
@@ -98,43 +44,6 @@ class Project {
       this.draft.changed(
         `The merge file ${quote(source)} is not tied to the label. Print it with --data, or name it in "dataSource".`,
       );
-  }
-
-  private readTemplate(isTurned: boolean): void {
-    const template = child(this.root, 'Template');
-    const shape = template?.children.find(({ name }) => name.startsWith('Label-'));
-    if (!template || !shape)
-      throw new LabelwireError(
-        'import-invalid',
-        'The gLabels project has no template, so its size is unknown.',
-      );
-    const diameter = 2 * lengthOf(shape, 'radius');
-    const width = lengthOf(shape, 'width') || diameter;
-    const height = lengthOf(shape, 'height') || lengthOf(shape, 'default_height') || diameter;
-    const { brand, part, description, size = '' } = template.attributes;
-    this.draft.settings = {
-      description: [brand, part, description].filter(Boolean).join(' ') || undefined,
-      ...(isTurned ? { width: height, height: width, rotation: 90 } : { width, height }),
-    };
-    const [layout, second] = children(shape, 'Layout');
-    const [columns = 1, rows = 1] = ['nx', 'ny'].map((name) => Number(layout?.attributes[name]) || 1);
-    if (!layout || columns * rows === 1) return;
-    const paper = PAPERS[size.toLowerCase()] ?? [lengthOf(template, 'width'), lengthOf(template, 'height')];
-    if (!paper[0] || !paper[1])
-      return this.draft.lost(`The paper ${quote(size)} is unknown. Describe it in "sheet".`);
-    if (second) this.draft.lost('The sheet has several grids of labels. Only the first is used.');
-    this.draft.settings.sheet = {
-      ...{
-        width: paper[0],
-        height: paper[1],
-        columns,
-        rows,
-        left: lengthOf(layout, 'x0'),
-        top: lengthOf(layout, 'y0'),
-      },
-      gapX: Math.max(0, lengthOf(layout, 'dx') - width),
-      gapY: Math.max(0, lengthOf(layout, 'dy') - height),
-    };
   }
 
   private readVariable({
@@ -177,12 +86,7 @@ class Project {
 
   /** Where a part of the object, in the object's own coordinates, comes to lie on the label. */
   private place(object: XmlElement, part: Area): Area & { rotation: Rotation } {
-    const [a, b, c, d] = [1, 0, 0, 1].map((usual, i) => Number(object.attributes[`a${i}`] ?? usual)) as [
-      number,
-      number,
-      number,
-      number,
-    ];
+    const [a, b, c, d] = matrixOf(object);
     const degrees = (Math.atan2(b, a) * 180) / Math.PI;
     const quarters = Math.round(degrees / 90);
     if (a * d - b * c < 0) this.draft.lost('An object is no longer mirrored.');
@@ -259,22 +163,20 @@ class Project {
 
   private barcode(object: XmlElement, whole: Area): void {
     const { style = '', field, data = '' } = object.attributes;
-    const symbology = SYMBOLOGIES.find(([name]) => name.test(style.toLowerCase().replace(/[-_ ]/g, '')))?.[1];
+    const symbology = symbologyOf(style);
     if (!symbology) return this.draft.lost(`A barcode of the kind ${quote(style)} is left out.`);
     const written = symbology.startsWith('gs1') ? data.replace(/\[(\d{2,4})\]/g, '($1)') : data;
-    const fixed =
-      symbology === 'code39' && !/e(xt)?$/i.test(style) && !data.includes('${')
-        ? written.toUpperCase()
-        : written;
-    const value = field ? this.field(field) : this.isOld ? literalTemplate(fixed) : this.template(fixed);
-    const isOptional = symbology === 'code39' || symbology === 'itf';
-    const adds = isOptional
-      ? isSet(object, 'checksum')
-      : /^\d+$/.test(value) && value.length === DIGITS_BEFORE_CHECK[symbology];
+    const given = field ? this.field(field) : this.isOld ? literalTemplate(written) : this.template(written);
+    // Extended Code 39 tells small letters from capitals, so its data must stay as it is.
+    const value = /39e/i.test(style) ? given : barcodeValue(symbology, given, this.draft);
+    const adds = (symbology === 'code39' || symbology === 'itf') && isSet(object, 'checksum');
     const isMatrix = /qr|datamatrix|aztec|maxicode/.test(symbology);
     const readable = isSet(object, 'text') && !isMatrix;
     // The box of gLabels includes the quiet zones and the readable line.
-    const side = Math.min(whole.width, whole.height);
+    const room = this.draft.settings.width - lengthOf(object, 'x');
+    const overhangs = isMatrix && matrixOf(object)[0] === 1 && Math.min(whole.width, whole.height) > room + 1;
+    if (overhangs) this.draft.changed('A barcode that hung over the edge of the label is made smaller.');
+    const side = overhangs ? Math.max(2, room - EDGE_MARGIN) : Math.min(whole.width, whole.height);
     const margin = isMatrix ? side * (this.isOld ? 0 : 0.08) : 2.6;
     const area = isMatrix
       ? { x: margin, y: margin, width: side - 2 * margin, height: side - 2 * margin }
@@ -283,6 +185,7 @@ class Project {
     const bars: Partial<DraftOf<'barcode'>> = {
       height: Math.max(2, height - (readable ? 4 : 0)),
       readable,
+      size: readable ? 8 : undefined,
       align: 'center',
     };
     this.draft.add({
@@ -310,12 +213,7 @@ class Project {
   private line(object: XmlElement): void {
     const color = this.ink(object, 'line_color');
     const [dx, dy] = [lengthOf(object, 'dx'), lengthOf(object, 'dy')];
-    const [a, b, c, d] = [1, 0, 0, 1].map((usual, i) => Number(object.attributes[`a${i}`] ?? usual)) as [
-      number,
-      number,
-      number,
-      number,
-    ];
+    const [a, b, c, d] = matrixOf(object);
     const [across, down] = [a * dx + c * dy, b * dx + d * dy].map((length) =>
       Math.abs(length) < 0.05 ? 0 : length,
     ) as [number, number];

@@ -1,5 +1,5 @@
 import type { FunctionComponent, VNode } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { api } from '../frame/api.js';
 import { openDialog, show } from './dialog.js';
 import { Icon, type IconName } from './icons.js';
@@ -74,7 +74,7 @@ function Navigation({ current }: { current: string }): VNode {
 /** `/` goes here from anywhere, and a scanner's Enter searches. */
 function QuickSearch(): VNode {
   const input = useRef<HTMLInputElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     addEventListener('keydown', (event) => {
       if (event.key !== '/' || (event.target as Element).closest('input, select, dialog')) return;
       event.preventDefault();
@@ -95,7 +95,7 @@ function QuickSearch(): VNode {
 }
 
 function Toasts(): VNode {
-  useEffect(
+  useLayoutEffect(
     () =>
       news.listen(() =>
         news.value.filter(({ type }) => type === 'message').forEach(({ message }) => toast(message, 'busy')),
@@ -119,7 +119,7 @@ export function Shell(): VNode {
   const [menuOpen, setMenuOpen] = useState(false);
   const main = useRef<HTMLElement>(null);
   const [name, Page] = PAGES.find(([one]) => one === page) ?? PAGES[0]!;
-  useEffect(() => {
+  useLayoutEffect(() => {
     document.title = `${capital(name)} · Labelwire Print Manager`;
     openDialog.set(undefined);
     main.current!.focus({ preventScroll: true });

@@ -35,7 +35,8 @@ export function foreignRequest({ headers }: IncomingMessage, rules: HostRules): 
   const { host = 'localhost', origin } = headers;
   const name = /^(\[[\da-f:.]+\]|[\w.-]+?)\.?(:\d+)?$/i.exec(host)?.[1]?.toLowerCase();
   if (name === undefined || !isOwn(name, rules)) {
-    return `This server does not answer to the name ${host}. If it should, add the name to access.hosts in labelwire.json.`;
+    const first = rules.reach === 'loopback' ? 'add a user, and ' : '';
+    return `This server does not answer to the name ${host}. If it should, ${first}add the name to access.hosts in labelwire.json.`;
   }
   if (origin !== undefined) {
     const page = URL.parse(origin);

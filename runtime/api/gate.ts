@@ -1,4 +1,5 @@
 import { STATUS_CODES, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import { unescape } from 'node:querystring';
 import type { Duplex } from 'node:stream';
 import { setCaller, STRANGER, type Caller, type Role } from '../access/caller.js';
 import { foreignRequest, type HostRules } from '../access/origin.js';
@@ -94,7 +95,7 @@ export class Gate {
     const accept = (caller: Caller): void => {
       checkRole(caller, rule);
       setCaller(request, caller);
-      if (!response || path === `${API_ROOT}/stream`) this.watch(request, caller);
+      if (!response || isBelow(unescape(path), `${API_ROOT}/stream`)) this.watch(request, caller);
       else if (rule === 'admin') this.toEditor(request, response, path, caller);
     };
     const caller = this.logins.identify(request);
@@ -126,8 +127,12 @@ export class Gate {
 
   private hostRules(): HostRules {
     const { logins, options, service } = this;
-    const hosts = [...service.workspace.settings.access.hosts, ...(options.names ?? [])];
-    return { hosts, reach: logins.areNeeded || logins.host ? 'machine' : 'loopback' };
+    // A proxy on this machine looks like loopback, so the public names count only where there are logins.
+    if (!logins.areNeeded && !logins.host) return { hosts: options.names, reach: 'loopback' };
+    return {
+      hosts: [...service.workspace.settings.access.hosts, ...(options.names ?? [])],
+      reach: 'machine',
+    };
   }
 
   private toEditor(

@@ -158,7 +158,7 @@ export async function restore(
   options: { replace?: boolean; skipNumbers?: number },
 ): Promise<Restored> {
   const manifest = manifestOf(source);
-  const isInUse = isWorkspace(folder) || existsSync(join(folder, JOURNAL));
+  const isInUse = [JOURNAL, ...topNames(source)].some((name) => existsSync(join(folder, name)));
   if (isInUse && !options.replace) {
     throw new LabelwireError(
       'workspace-exists',
@@ -185,11 +185,12 @@ export async function restore(
   return { ...manifest, replaced, paused: await pausePrinters(folder, manifest) };
 }
 
+const topNames = (source: string): string[] =>
+  readdirSync(source).filter((name) => !/^(data|out|inbox.*)$/.test(name));
+
 function moveAside(source: string, folder: string, aside: string): void {
   const inData = readdirSync(join(folder, 'data')).filter((name) => !/^(lock|before-restore-)/.test(name));
-  const atTop = readdirSync(source).filter(
-    (name) => !/^(data|out|inbox.*)$/.test(name) && existsSync(join(folder, name)),
-  );
+  const atTop = topNames(source).filter((name) => existsSync(join(folder, name)));
   mkdirSync(join(aside, 'data'), { recursive: true });
   for (const name of [...atTop, ...inData.map((one) => join('data', one))])
     renameSync(join(folder, name), join(aside, name));

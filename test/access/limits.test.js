@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { withoutSecrets } from '#runtime/jobs/history/sensitive';
+import { Secrecy, withoutSecrets } from '#runtime/jobs/history/sensitive';
 import { sinkPrinter } from '../support/printer.js';
 import { startServer } from '../support/server.js';
 import { until } from '../support/until.js';
@@ -145,6 +145,23 @@ describe('what a user may see and use', () => {
       assert.match(items[1].message, new RegExp(`^nina reprinted .* ${copy.id}`));
     });
   });
+});
+
+describe('sensitive values in messages', () => {
+  const secrecy = new Secrecy({
+    settings: { sensitive: ['Patient'] },
+    printers: { lookUp: (name) => name === 'North' },
+  });
+  for (const [given, shown] of [
+    ['Patient "Erika \\"E\\" M" is too long for "North".', 'Patient "•••" is too long for "North".'],
+    [
+      'The label "band" is 4" wide, and "Erika" does not fit.',
+      'The label "band" is 4" wide, and "•••" does not fit.',
+    ],
+    ['{"Patient":"Erika"}', '{"•••":"•••"}'],
+  ]) {
+    it(`shows ${given} as ${shown}`, () => assert.equal(secrecy.text(given), shown));
+  }
 });
 
 describe('secrets in messages', () => {

@@ -9,8 +9,10 @@ import { silentLog } from '#runtime/base/log';
 import { Listener } from '#runtime/host/listener';
 import { Service } from '#runtime/service/service';
 import { labelwire } from '../support/cli.js';
+import { freshDatabase } from '../support/databases.js';
 import { startServer } from '../support/server.js';
 import { needs } from '../support/skip.js';
+import { until } from '../support/until.js';
 import { makeWorkspace } from '../support/workspace.js';
 import { addUser, asCommand, basic, bearer, PASSWORD, rawRequest } from './support.js';
 
@@ -78,14 +80,20 @@ describe('users', () => {
   const statusWith = async (headers) => (await server.api('GET', '/jobs', undefined, headers)).status;
 
   before(async () => {
-    workspace = await makeWorkspace({ settings: { access: { failedLogins: 2 }, log: { format: 'json' } } });
+    workspace = await makeWorkspace({
+      settings: { access: { failedLogins: 2, hosts: ['labels.example'] }, log: { format: 'json' } },
+    });
     server = await startServer(workspace);
   });
   after(() => server?.kill());
 
   it('are not needed on loopback, where a foreign Host or Origin gets 403', async () => {
     assert.equal(await statusWith({}), 200);
-    for (const headers of [{ host: 'other.example' }, { origin: 'http://other.example' }]) {
+    for (const headers of [
+      { host: 'other.example' },
+      { host: 'labels.example' },
+      { origin: 'http://other.example' },
+    ]) {
       for (const [path, method] of [
         ['/labelwire/api/jobs', 'GET'],
         ['/print', 'POST'],
@@ -104,7 +112,7 @@ describe('users', () => {
     assert.deepEqual([refused.status, refused.body.code], [401, 'login-needed']);
     assert.match(refused.headers.get('www-authenticate'), /^Basic/);
     assert.equal(await statusWith(basic('maria', PASSWORD)), 200);
-    assert.equal((await server.api('GET', '/health')).status, 200);
+    assert.equal((await rawRequest(server, '/labelwire/api/health', { host: 'labels.example' })).status, 200);
   });
 
   it('refuses what cannot be meant', async () => {
@@ -189,6 +197,26 @@ describe('users', () => {
       [1, 'No user is named "mara". Did you mean "Maria"?\n'],
     );
     assert.equal((await user(['add', 'bob'], '')).status, 2);
+  });
+});
+
+describe('servers that share a database', () => {
+  it('share their users', async function () {
+    const database = await freshDatabase(this);
+    const start = async () => startServer(await makeWorkspace({ settings: { database: database.url } }));
+    const servers = [await start(), await start()];
+    const statusWith = async (headers) => (await servers[1].api('GET', '/jobs', undefined, headers)).status;
+    try {
+      await addUser(servers[0], 'admin', {});
+      await until(async () => (await statusWith({})) === 401);
+      const token = await addUser(servers[0], 'erp', {});
+      assert.equal(await statusWith(token), 200);
+      await servers[0].api('DELETE', '/users/erp', undefined, asCommand(servers[0]));
+      await until(async () => (await statusWith(token)) === 401);
+    } finally {
+      await Promise.all(servers.map((server) => server.kill()));
+      await database.drop();
+    }
   });
 });
 

@@ -42,6 +42,7 @@ const RULES = {
     'POST /me/password',
   ],
   operator: [
+    'POST /editor/picture',
     'POST /jobs/{id}/cancel',
     'POST /jobs/{id}/confirm',
     'POST /jobs/{id}/dismiss',
@@ -68,18 +69,28 @@ const RULES = {
     'DELETE /users/{name}',
     'DELETE /users/{name}/tokens/{id}',
     'GET /direct/{id}',
+    'GET /editor/examples',
+    'GET /editor/functions',
+    'GET /editor/serial-ports',
+    'GET /editor/traces',
+    'GET /editor/traces/{job}',
     'GET /printers/{name}/settings',
     'GET /users',
     'POST /alerts/test',
     'POST /designer/draw',
     'POST /direct',
     'POST /direct/numbers',
+    'POST /editor/analysis',
+    'POST /editor/examples/{name}/files',
+    'POST /editor/suggestions',
+    'POST /editor/test',
     'POST /filters/propose',
     'POST /filters/try',
     'POST /labels/import',
     'POST /mapper/trace',
     'POST /users',
     'POST /users/{name}/tokens',
+    'PUT /editor/inspector',
     'PUT /labels/{name}',
     'PUT /printers/{name}',
     'PUT /users/{name}',
@@ -126,10 +137,15 @@ describe('roles', () => {
     const routes = Object.entries(paths).flatMap(([path, methods]) =>
       Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
     );
+    const ruled = Object.values(RULES).flat();
     assert.deepEqual(
-      routes.sort(),
-      Object.values(RULES).flat().sort(),
+      routes.filter((route) => !ruled.includes(route)),
+      [],
       'Give each new route its line in RULES.',
+    );
+    assert.deepEqual(
+      ruled.filter((route) => !routes.includes(route)),
+      [],
     );
   });
 
@@ -138,6 +154,8 @@ describe('roles', () => {
       const [got, expected] = [{}, {}];
       for (const [least, routes] of Object.entries(RULES)) {
         for (const route of routes) {
+          // It would look for this machine's devices, so only its refusals are tried.
+          if (route === 'GET /editor/serial-ports' && !refusal(role, least)) continue;
           const [method, path] = route.replace(/\{\w+\}/g, 'none').split(' ');
           const { status, socket } = await rawRequest(server, `/labelwire/api${path}`, headers[role], method);
           socket.destroy();
@@ -167,6 +185,19 @@ describe('roles', () => {
   it('refuses a path that only looks like an open one', async () => {
     for (const path of ['/flows/../dashboard', '/flows/%2e%2E/labelwire/login', '/flows\\..\\dashboard']) {
       assert.equal((await rawRequest(server, path, headers.viewer)).status, 400, path);
+    }
+  });
+
+  it("refuses a foreign page the editor and the websockets, even with an admin's login", async () => {
+    const foreign = { ...headers.admin, origin: 'http://other.example' };
+    for (const [method, path] of OTHERS) {
+      const upgrade = method === 'WEBSOCKET';
+      assert.equal(
+        (await rawRequest(server, path, { ...foreign, ...(upgrade && WEBSOCKET) }, upgrade ? 'GET' : method))
+          .status,
+        403,
+        path,
+      );
     }
   });
 

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { obey } from '#runtime/printers/simulator/orders';
 import { SimulatedPrinter } from '#runtime/printers/simulator/simulator';
-import { addUser, PASSWORD } from '../access/support.js';
+import { startHostNodeRed } from '../access/host-node-red.js';
+import { addUser, bearer, PASSWORD } from '../access/support.js';
 import { useBrowser } from '../support/browser.js';
 import { fieldsOf, sinkPrinter } from '../support/printer.js';
 import { scan } from '../support/scan.js';
@@ -39,7 +40,7 @@ describe('the Print Manager and the dashboard', () => {
     desk = await sinkPrinter();
     const printers = {
       Desk: { url: desk.url, status: 'off' },
-      Dock: dock.url,
+      Dock: { url: dock.url, status: 'on' },
       Mute: { url: mute.url, status: 'off' },
     };
     server = await startServer(await makeWorkspace({ printers }), { editor: true });
@@ -76,6 +77,7 @@ describe('the Print Manager and the dashboard', () => {
     assert.deepEqual(codes, ['002']);
     assert.equal(await button('item #1').count(), 0);
     await button('Reprint this label').press('Enter');
+    await page.getByRole('dialog').waitFor({ state: 'detached' });
     const labels = await desk.waitFor(3);
     assert.deepEqual(fieldsOf(labels[2]), fieldsOf(labels[1]));
     await page.getByRole('link', { name: 'Order 7', exact: true }).last().press('Enter');
@@ -116,6 +118,31 @@ describe('the Print Manager and the dashboard', () => {
     await page.getByLabel('They came out').check();
     await button('Settle').click();
     await server.job(id, ({ state }) => state === 'printed');
+  });
+
+  it('cancels a waiting job, reprints a range, and retries a failed job', async () => {
+    const dialog = page.getByRole('dialog');
+    await server.api('POST', '/printers/Dock/pause');
+    const { id } = await print({ printer: 'Dock', quantity: 3 }, 0);
+    await go(`#/jobs/${id}`);
+    await button('Cancel…').click();
+    await button('Cancel the job').click();
+    await page.getByText('3 cancelled').waitFor();
+    await server.api('POST', '/printers/Dock/resume');
+    await button('Reprint…').click();
+    await dialog.getByLabel('From label').fill('2');
+    await dialog.getByLabel('Printer').selectOption('Desk');
+    await button('Reprint', dialog).click();
+    assert.equal((await desk.waitFor(7)).length, 7);
+
+    await print({ label: 'later' });
+    server.workspace.write('labels/later.label.json', server.workspace.read('labels/item.label.json'));
+    await until(async () => (await server.api('GET', '/labels/later')).status === 200);
+    await go('#/');
+    await region('Needs attention').getByRole('link').click();
+    await button('Retry…').click();
+    await button('Retry', dialog).click();
+    await page.getByText('1 sent', { exact: true }).waitFor();
   });
 
   it('stops and starts a trigger', async () => {
@@ -184,5 +211,23 @@ describe('the Print Manager and the dashboard', () => {
     await page.getByRole('textbox', { name: /Scan or type/ }).pressSequentially('999\n');
     await page.getByText('No answer yet.').waitFor();
     assert.deepEqual((await server.api('GET', '/jobs?name=Scan 999', undefined, headers)).body.items, []);
+  });
+
+  it("logs in by a host Node-RED's adminAuth, where its admin adds a user with a token", async () => {
+    const host = await startHostNodeRed();
+    await page.goto(`${host.url}/labelwire/#/users`);
+    await logIn('chief');
+    await button('Add a user…').click();
+    await page.getByLabel('Name').fill('erp');
+    await page.getByLabel('Role').selectOption('operator');
+    await page.getByLabel('Virtual').check();
+    await button('Save').click();
+    await button('Tokens of erp').click();
+    await button('Issue a token').click();
+    const token = await page.getByLabel('Copy it now').inputValue();
+    const me = await (await fetch(`${host.url}/labelwire/api/me`, { headers: bearer(token) })).json();
+    assert.deepEqual([me.name, me.role, me.printers], ['erp', 'operator', ['Virtual']]);
+    await page.close();
+    host.kill();
   });
 });

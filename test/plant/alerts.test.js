@@ -59,7 +59,10 @@ describe('alerts', () => {
       variables: { No: { counter: 'Serial' } },
       elements: [{ type: 'text', x: 2, y: 2, width: 40, height: 10, size: 10, value: '[No]' }],
     };
-    workspace = await makeWorkspace({ printers: { Dock: printer.url }, labels: { serial } });
+    workspace = await makeWorkspace({
+      printers: { Dock: { url: printer.url, status: 'on' } },
+      labels: { serial },
+    });
     configure({
       webhooks: [
         { url: `${hooks.url}/all` },

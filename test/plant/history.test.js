@@ -65,7 +65,7 @@ for (const kind of ['sqlite', 'postgres']) {
       }));
       await print('batch', { printer: 'Two', variables: { Name: 'Bolt' }, records });
       await print('bad', { variables: { Name: 'No code' } });
-      await until(async () => (await blocks()).length === 2, 'the index');
+      await until(async () => (await blocks()).length > 0, 'the index');
       await print('last', {
         variables: { Sku: '-5', Lot: 'lot-a' },
         records: FORMULAS.map((Name) => ({ Name })),

@@ -41,8 +41,11 @@ const BLOCK_COLUMNS = 'id, after_turn, after_first, last_turn, last_first, chunk
 export const IN_SPAN =
   'turn IS NOT NULL AND count > 0 AND (turn, first) > (?, ?) AND (turn, first) <= (?, ?)';
 
+export const PLAIN = /^[ -~]*$/;
+
 /** The form in which values are compared. A sigma's lower case depends on its place in the word. */
 export function searchable(text: string): string {
+  if (PLAIN.test(text)) return text.toLowerCase();
   return storable(text).normalize('NFC').toLowerCase().replaceAll('ς', 'σ');
 }
 

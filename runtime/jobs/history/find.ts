@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { fold } from '../../base/names.js';
-import { labelsOf } from '../delivery/spool/stored-chunk.js';
+import { labelsOf, type ChunkValues } from '../delivery/spool/stored-chunk.js';
 import type { Database } from '../store/part.js';
+import type { ChunkPlan } from '../stored-ledger.js';
 import { LABEL_STATES, storedLabelSchema, type LabelState, type StoredLabel } from '../summary.js';
-import { END, IN_SPAN, searchable, spansFor, type Place } from './blocks.js';
-import { Conditions, type Page } from './conditions.js';
+import { END, IN_SPAN, PLAIN, searchable, spansFor, type Place } from './blocks.js';
+import { Conditions, positionFunction, type Page } from './conditions.js';
 
 export interface Search {
   limit: number;
@@ -46,6 +47,8 @@ interface ChunkRow {
 
 /** Chunks range from one label to thousands, so each read is sized by the one before. */
 const LABELS_AT_A_TIME = 4000;
+/** Making this many labels only to pass over them costs more than reading the chunk again. */
+const LONGEST_STEP = 300;
 const MOST_CHUNKS_AT_A_TIME = 300;
 
 export type Narrowing = (conditions: Conditions) => Conditions;
@@ -59,6 +62,7 @@ class Walk {
   /** Only labels before this place are wanted. It may be moved back on the way. */
   before: Place;
   private readonly needle: string;
+  private readonly needleInJson: string;
   private size = 2;
 
   constructor(
@@ -69,6 +73,7 @@ class Walk {
     const [turn, first = 0] = search.cursor?.split('.').map(Number) ?? END;
     this.before = [turn!, first];
     this.needle = searchable(search.q ?? '');
+    this.needleInJson = JSON.stringify(this.needle).slice(1, -1);
   }
 
   async *chunks(): AsyncGenerator<ChunkRow> {
@@ -81,7 +86,8 @@ class Walk {
     })) {
       for (let top: Place | undefined = last; top;) {
         const upTo = earlier(top, [this.before[0], this.before[1] - 1]);
-        const rows: ChunkRow[] = earlier(after, upTo) === after ? await this.read(after, upTo) : [];
+        const rows: ChunkRow[] =
+          earlier(after, upTo) === after ? await this.read(after, upTo, last !== END) : [];
         yield* rows;
         const oldest = rows.at(-1);
         top = oldest && rows.length === this.size ? [oldest.turn, oldest.first - 1] : undefined;
@@ -91,19 +97,34 @@ class Walk {
   }
 
   *matchesIn(chunk: ChunkRow): Generator<StoredLabel> {
-    const { needle, search } = this;
-    const { hidden = [], printers } = search;
-    const whole = searchable(chunk.name ?? '').includes(needle);
-    if (!whole && !searchable(chunk.content).includes(JSON.stringify(needle).slice(1, -1))) return;
-    const has = ([name, value]: [string, string]): boolean =>
-      searchable(value).includes(needle) && !hidden.includes(fold(name));
-    for (const label of labelsOf(chunk)) {
-      if (printers && !printers.includes(label.printer) && !printers.includes(chunk.home)) continue;
-      if (whole || Object.entries(label.variables).some(has)) yield label;
+    const { printers } = this.search;
+    for (const label of searchable(chunk.name ?? '').includes(this.needle)
+      ? labelsOf(chunk)
+      : this.byValue(chunk)) {
+      if (!printers || printers.includes(label.printer) || printers.includes(chunk.home)) yield label;
     }
   }
 
-  private read(after: Place, upTo: Place): Promise<ChunkRow[]> {
+  private *byValue(chunk: ChunkRow): Generator<StoredLabel> {
+    const { needle } = this;
+    if (!searchable(chunk.content).includes(this.needleInJson)) return;
+    const open = (JSON.parse(chunk.plan) as ChunkPlan).names.map(
+      (name) => !this.search.hidden?.includes(fold(name)),
+    );
+    const { rows, copies } = JSON.parse(chunk.content) as ChunkValues;
+    let labels: Generator<StoredLabel> | undefined;
+    let reached = 0;
+    for (let row = 0, first = chunk.first + 1; row < rows.length; first += copies[row++]!) {
+      if (!rows[row]!.some((value, i) => open[i] && searchable(value).includes(needle))) continue;
+      if (!labels || first - reached > LONGEST_STEP) [labels, reached] = [labelsOf(chunk, first), first];
+      for (; reached < first + copies[row]!; reached++) {
+        const label = labels.next().value as StoredLabel;
+        if (reached >= first) yield label;
+      }
+    }
+  }
+
+  private read(after: Place, upTo: Place, isBlock: boolean): Promise<ChunkRow[]> {
     const { trigger, from, to, printers } = this.search;
     return this.database.read((sql) => {
       const where = this.also(new Conditions(sql.dialect))
@@ -112,6 +133,15 @@ class Walk {
         .add('released_at >= ?', from)
         .add('released_at < ?', to)
         .addList(ON_PRINTERS, printers);
+      // SQL's lower() knows only ASCII. Outside a block there is no bound on the rows that it would go through.
+      if (isBlock && this.needle && PLAIN.test(this.needle)) {
+        const position = positionFunction(sql.dialect);
+        where.add(
+          `${position}(lower(content), ?) > 0 OR ${position}(lower(name), ?) > 0`,
+          this.needleInJson,
+          this.needle,
+        );
+      }
       // CROSS JOIN keeps SQLite to this order of tables.
       return sql.all<ChunkRow>(
         `SELECT job, name, trigger_name, turn, first, count, released_at, printer, home, states, plan, content

@@ -3,7 +3,9 @@ import type { Workspace } from '../../workspace/workspace.js';
 
 const HIDDEN = '•••';
 
-const QUOTED = /"(?:[^"\\]|\\.)*"/g;
+// A quote that follows a digit or a letter, as in 4", opens nothing.
+const QUOTED = /(?<![\p{L}\p{N}])"(?:[^"\\]|\\.)*"/gu;
+const BEFORE_NAME = /\b([Tt]he label|counter|is named|lw-[\w-]+) $/;
 const PROSE = new Set(['message', 'detail', 'warnings', 'log']);
 
 const SECRETS: [pattern: RegExp, shown: string][] = [
@@ -34,13 +36,16 @@ export class Secrecy {
 
   /**
    * A message does not say which variable a quoted text came from, and it may be a part of one or a formula
-   * over one. So all that is quoted goes, but for the names of printers.
+   * over one. So all that is quoted goes, but for the names of printers, labels, counters and nodes.
    */
   text(message: string): string {
     if (!this.active) return message;
-    return message.replace(QUOTED, (quoted) =>
-      this.workspace.printers.lookUp(quoted.slice(1, -1)) ? quoted : `"${HIDDEN}"`,
-    );
+    return message.replace(QUOTED, (quoted, at: number) => {
+      const isName =
+        BEFORE_NAME.test(message.slice(Math.max(0, at - 40), at)) ||
+        this.workspace.printers.lookUp(quoted.slice(1, -1));
+      return isName ? quoted : `"${HIDDEN}"`;
+    });
   }
 
   /** A copy of plain data, with each `variables` object and each message in it made safe. */

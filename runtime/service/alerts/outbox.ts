@@ -9,7 +9,7 @@ const FIRST_RETRY_MILLISECONDS = 1000;
 const LONGEST_RETRY_MILLISECONDS = 60_000;
 /** One alert that a server will never take must not hold up the others for good. */
 const GIVE_UP_MILLISECONDS = 60 * 60_000;
-const LAST_CHANCE_MILLISECONDS = 3000;
+const LAST_CHANCE_MILLISECONDS = 5000;
 const MOST_WAITING = 1000;
 
 /** Sends alerts in their order, each channel apart from the others, and tries again while one is down. */

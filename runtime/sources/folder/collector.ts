@@ -27,10 +27,24 @@ interface Steadiness {
 
 /** An empty file is most often one that is about to be written. */
 const EMPTY_SETTLE_MILLISECONDS = 5000;
-const MOST_IN_HAND = 64;
+const MOST_IN_A_GROUP = 64;
 
 /** Files whose jobs are running. It outlives a deploy, as those jobs do. */
 const beingTaken = new Set<string>();
+
+function* groupsOf(files: Sighting[], mostBytes: number): Generator<Sighting[]> {
+  let group: Sighting[] = [];
+  let bytes = 0;
+  for (const file of files) {
+    if (group.length >= MOST_IN_A_GROUP || bytes + file.size > mostBytes) {
+      yield group;
+      [group, bytes] = [[], 0];
+    }
+    group.push(file);
+    bytes += file.size;
+  }
+  yield group;
+}
 
 /** Takes a folder's files once they have settled, and puts each away when its job has ended. */
 export class Collector {
@@ -76,39 +90,27 @@ export class Collector {
     }
     this.steady = steady;
     for (const file of settled) steady.delete(file.name);
-    for (const file of settled) await this.take(file);
+    await this.take(settled);
     return Math.max(0, next - performance.now());
   }
 
-  /** Resolves once the file is handed to the journal. With `again`, it is a new job even if it has been one. */
-  async take(file: Sighting, again = false): Promise<void> {
+  /** Resolves once the files are handed to the journal. With `again`, each is a new job even if it has been one. */
+  async take(files: Sighting[], again = false): Promise<void> {
     const { inputBytes } = this.intake.workspace.limits;
-    while (
-      this.inHand.size >= MOST_IN_HAND ||
-      (this.inHand.size > 0 && this.bytesInHand + file.size > inputBytes)
-    ) {
-      await Promise.race(this.inHand);
+    // Files that reach the journal together share its commits.
+    for (const group of groupsOf(files, inputBytes)) {
+      while (this.inHand.size > MOST_IN_A_GROUP || this.bytesInHand > inputBytes)
+        await Promise.race(this.inHand);
+      const inputs = await Promise.all(
+        group.map((file) =>
+          this.read(file).catch((error: unknown) =>
+            this.intake.warn(`${file.name} cannot be read, and is tried again: ${messageOf(error)}`),
+          ),
+        ),
+      );
+      if (this.closed) return;
+      for (const [i, input] of inputs.entries()) if (input) this.hand(group[i]!, input, again);
     }
-    const input = await this.read(file).catch((error: unknown) =>
-      this.intake.warn(`${file.name} cannot be read, and is tried again: ${messageOf(error)}`),
-    );
-    if (!input || this.closed || this.isBeingTaken(file)) return;
-    if (again) Object.assign(input, { identity: undefined, acknowledged: true });
-    const key = `${file.path}/${file.stamp}`;
-    const accepting =
-      file.size > inputBytes
-        ? this.intake.refuse(input, inputTooLarge(inputBytes).at(file.name))
-        : this.intake.accept(input);
-    const finishing: Promise<void> = this.finish(file, accepting)
-      .catch(this.intake.fault)
-      .finally(() => {
-        beingTaken.delete(key);
-        this.inHand.delete(finishing);
-        this.bytesInHand -= file.size;
-      });
-    beingTaken.add(key);
-    this.inHand.add(finishing);
-    this.bytesInHand += file.size;
   }
 
   /** Resolves when each file that was taken has been put away. */
@@ -145,6 +147,27 @@ export class Collector {
 
   private isBeingTaken({ path, stamp }: Sighting): boolean {
     return beingTaken.has(`${path}/${stamp}`);
+  }
+
+  private hand(file: Sighting, input: Input, again: boolean): void {
+    const { inputBytes } = this.intake.workspace.limits;
+    if (this.isBeingTaken(file)) return;
+    if (again) Object.assign(input, { identity: undefined, acknowledged: true });
+    const key = `${file.path}/${file.stamp}`;
+    const accepting =
+      file.size > inputBytes
+        ? this.intake.refuse(input, inputTooLarge(inputBytes).at(file.name))
+        : this.intake.accept(input);
+    const finishing: Promise<void> = this.finish(file, accepting)
+      .catch(this.intake.fault)
+      .finally(() => {
+        beingTaken.delete(key);
+        this.inHand.delete(finishing);
+        this.bytesInHand -= file.size;
+      });
+    beingTaken.add(key);
+    this.inHand.add(finishing);
+    this.bytesInHand += file.size;
   }
 
   private async finish(file: Sighting, accepting: Promise<Receipt>): Promise<void> {

@@ -72,14 +72,18 @@ function inNumberOrder(a: string, b: string): number {
 }
 
 /** Undefined where the file has changed or gone since it was sighted. */
-export async function readSighted({ path, stamp, arrival }: Sighting): Promise<Buffer | undefined> {
+export async function readSighted({ path, size, stamp, arrival }: Sighting): Promise<Buffer | undefined> {
   let file;
   try {
     file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
-    const isSame = (stats: Stats): boolean => stampOf(stats) === stamp && stats.ctimeMs === arrival;
-    if (!isSame(await file.stat())) return undefined;
-    const data = await file.readFile();
-    return isSame(await file.stat()) ? data : undefined;
+    const data = Buffer.alloc(size);
+    for (let filled = 0; filled < size;) {
+      const { bytesRead } = await file.read(data, filled, size - filled, filled);
+      if (bytesRead === 0) return undefined;
+      filled += bytesRead;
+    }
+    const stats = await file.stat();
+    return stampOf(stats) === stamp && stats.ctimeMs === arrival ? data : undefined;
   } catch (error) {
     if (systemCode(error) === 'ENOENT') return undefined;
     throw error;
@@ -107,18 +111,22 @@ function shortened(name: string): string {
 
 /** Overwrites nothing. A file that its sender has replaced since is left to be taken in its turn. */
 export async function moveFile(file: Sighting, folder: string, error?: string): Promise<void> {
-  if (!(await isStillThere(file))) return;
-  await mkdir(folder, { recursive: true });
   const target = await freePath(folder, file.name);
-  if (error) await writeFile(join(folder, `${shortened(parse(target).base)}.error.txt`), error);
+  const move = async (): Promise<void> => {
+    if (error) await writeFile(join(folder, `${shortened(parse(target).base)}.error.txt`), error);
+    await rename(file.path, target).catch(async (thrown: unknown) => {
+      if (systemCode(thrown) !== 'EXDEV') throw thrown;
+      await copyFile(file.path, target, constants.COPYFILE_EXCL);
+      await deleteFile(file);
+    });
+  };
   if (!(await isStillThere(file))) return;
-  try {
-    await rename(file.path, target);
-  } catch (thrown) {
-    if (systemCode(thrown) !== 'EXDEV') throw thrown;
-    await copyFile(file.path, target, constants.COPYFILE_EXCL);
-    await deleteFile(file);
-  }
+  await move().catch(async (thrown: unknown) => {
+    if (systemCode(thrown) !== 'ENOENT') throw thrown;
+    if (!(await isStillThere(file))) return;
+    await mkdir(folder, { recursive: true });
+    await move();
+  });
 }
 
 export async function deleteFile(file: Sighting): Promise<void> {

@@ -72,7 +72,7 @@ export function folderSource(settings: FolderSettings, workspace: string): Sourc
       const files = await waitingNow(collector);
       // A file that is still being written changes meanwhile, and is then left alone.
       if (files.length > 0) await sleep(settings.settle);
-      for (const file of files) await collector.take(file, isRereadable);
+      await collector.take(files, isRereadable);
       await collector.finished();
     },
     async peek(intake) {

@@ -6,6 +6,7 @@ import type { Writer } from './languages/language.js';
 import type { Context } from './layout/element.js';
 import {
   dotsIn,
+  isSideways,
   MILLIMETRES_PER_INCH,
   movedMarks,
   turnedSize,
@@ -94,6 +95,11 @@ export class Stock {
     // A sheet's labels lie as its maker cut them, whichever way a printer turns its pages.
     const sheet = file.sheet && target.language === 'pdf';
     if (sheet) this.turn = file.rotation;
+    if (file.endless && isSideways(this.turn))
+      throw new LabelwireError(
+        'setting-invalid',
+        `Label "${label.name}" is endless, so the printer's "rotate" cannot turn it sideways.`,
+      );
     const size = turnedSize(file, this.turn);
     if (sheet) this.arrangement = onSheet(context, size, label.name);
     else if (file.roll && target.language !== 'png') this.arrangement = onRoll(context, size);

@@ -136,6 +136,7 @@ describe('stock', () => {
     const records = [{ N: 'a' }, { N: 'a\n'.repeat(10) }];
     const lengths = async (language, pattern) =>
       (await renderAll(label, { language, records })).map((unit) => pattern.exec(unit)[1]);
+    assert.equal((await problemOf(label, { records, target: { rotate: 90 } })).code, 'setting-invalid');
     assert.deepEqual(await lengths('zpl', /\^MNN.*\^LL(\d+)/), ['120', '384']);
     assert.deepEqual(await lengths('epl', /^Q(\d+),0$/m), ['120', '384']);
     assert.deepEqual(await lengths('tspl', /,(\d+) mm\r\nGAP 0,0/), ['15', '48']);

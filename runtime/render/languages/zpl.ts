@@ -74,11 +74,12 @@ export default function zpl(setup: Setup): Writer {
   const field = fieldWriter(setup.target.z64);
   const start = `^XA${settingCommands(setup)}${setup.endless ? '^MNN' : ''}`;
   let head = '';
-  let headHeight = 0;
+  let sized: Page | undefined;
   return {
     write(impression) {
       const { page } = impression;
-      if (page.height !== headHeight) [head, headHeight] = [start + pageCommands(page), page.height];
+      if (page.height !== sized?.height || page.width !== sized.width)
+        [head, sized] = [start + pageCommands(page), page];
       let code = page.tag === undefined ? head : head + tagFields(page.tag);
       for (const mark of page.marks) code += remembered(mark, field);
       // A format with no field feeds no label.

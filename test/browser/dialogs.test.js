@@ -266,9 +266,7 @@ describe("the nodes' dialogs", () => {
     const settingsIn = (config) => JSON.parse(JSON.stringify({ ...config, x: undefined, wires: undefined }));
     const shownTexts = () =>
       dialog.evaluate((form) => {
-        const inputs = [
-          ...form.querySelectorAll('.lw-control > .lw-combo > *, .lw-number > .lw-combo > *'),
-        ].filter(({ id }) => id);
+        const inputs = [...form.querySelectorAll('.lw-combo > *')].filter(({ id }) => /-input-\w+$/.test(id));
         return inputs.map(({ id, value }) => [id.split('-').at(-1), value]);
       });
 

@@ -70,6 +70,8 @@ export const EXPRESSIONS = {
     Empty = 0 => True
     True = -1 => True
     True = 1 => False
+    "" = True => False
+    &h10& And 255 => 16
     IsNull(Null = Null) => True
     1 < 2 < 3 => True
     3 > 2 > 1 => False

@@ -89,6 +89,7 @@ export const PROGRAMS = {
     Sub S(ByRef x, y) : x = 2 : y = 3 : End Sub : a = 1 : b = 1 : S (a), b : R = a & b => 13
     Sub S(x) : x = 2 : End Sub : a = Array(1) : S a(0) : R = a(0) => 2
     Sub S(ByVal x) : x(0) = 2 : End Sub : a = Array(1) : S a : R = a(0) => 1
+    Sub S(x) : x(0) = 2 : End Sub : a = Array(1) : S (a) : R = a(0) => 1
     Sub S(x()) : ReDim x(4) : End Sub : Dim a() : S a : R = UBound(a) => 4
     Sub S(x) : R = x : End Sub : S (1 + 1) * 3 => 6
     Sub S(x) : R = x : End Sub : S -1 => -1

@@ -18,8 +18,8 @@ export const FUNCTIONS = new Map(
   Object.entries(FUNCTIONS_BY_NAME).map(([name, builtin]) => [name.toLowerCase(), builtin]),
 );
 
-const numbered = (names: string): [string, number][] =>
-  names.split(' ').map((name, number) => [name, number]);
+const numbered = (names: string, first = 0): [string, number][] =>
+  names.split(' ').map((name, i) => [name, first + i]);
 
 export const CONSTANTS = new Map<string, Value>(
   [
@@ -36,7 +36,10 @@ export const CONSTANTS = new Map<string, Value>(
       NullString: '',
     }),
     ...Object.entries({ True: -1, False: 0, UseDefault: -2, ObjectError: -2147221504 }),
-    ...Object.entries({ OKOnly: 0, OKCancel: 1, YesNoCancel: 3, YesNo: 4, OK: 1, Cancel: 2, Yes: 6, No: 7 }),
+    ...numbered('OKOnly OKCancel AbortRetryIgnore YesNoCancel YesNo RetryCancel'),
+    ...numbered('OK Cancel Abort Retry Ignore Yes No', 1),
+    ...Object.entries({ Black: 0, Red: 0xff, Green: 0xff00, Blue: 0xff0000, White: 0xffffff }),
+    ...Object.entries({ Yellow: 0xffff, Magenta: 0xff00ff, Cyan: 0xffff00 }),
     ...Object.entries({ Critical: 16, Question: 32, Exclamation: 48, Information: 64 }),
     ...Object.entries(VAR_TYPES),
     ...numbered('BinaryCompare TextCompare'),

@@ -95,8 +95,8 @@ function textAgainst(text: string, other: Scalar, lenient: boolean): number {
   const truth = typeof other === 'boolean' ? truthOfText(text) : undefined;
   const value = isDate ? parseDate(text) : truth === undefined ? parseNumberText(text) : toNumber(truth);
   if (value !== undefined) return order(value, isDate ? other.time : toNumber(other));
-  if (lenient) return 1;
-  throw mismatch(text, isDate ? 'a date' : typeof other === 'boolean' ? 'True or False' : 'a number');
+  if (lenient || typeof other === 'boolean') return 1;
+  throw mismatch(text, isDate ? 'a date' : 'a number');
 }
 
 function compare(left: Scalar, right: Scalar, lenient: boolean): number {

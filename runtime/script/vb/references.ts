@@ -5,7 +5,7 @@ import { compileNode, type Evaluate } from './evaluator.js';
 import type { Member, Name, Node, Reference } from './expression-parser.js';
 import { Instance, invoke, itemOf, memberOf, putItem, type Cell, type Frame } from './frame.js';
 import { arityProblem, CONSTANTS, FUNCTIONS, FUNCTIONS_BY_NAME } from './library.js';
-import { toObject, VbArray, VbObject, type Value } from './values.js';
+import { copyOf, toObject, VbArray, VbObject, type Value } from './values.js';
 import { absentFunction, refuseWindows } from './windows-objects.js';
 
 type Locate = (frame: Frame) => Cell;
@@ -77,6 +77,7 @@ function compileOwner({ object, name }: Member): (frame: Frame) => VbObject {
 function compileArgument(node: Node): Locate {
   if (node.kind === 'name') return (frame) => variableOf(frame, node) ?? { value: readName(frame, node) };
   const evaluate = compileValue(node);
+  if (node.kind === 'group') return (frame) => ({ value: copyOf(evaluate(frame)) });
   if (node.kind !== 'call' || node.target.kind !== 'name' || node.args.length === 0)
     return (frame) => ({ value: evaluate(frame) });
   const { key } = node.target;

@@ -139,7 +139,8 @@ function headerOf(sample: Row[], options: TableOptions, where: Table['where']): 
 }
 
 /** Database tools underline the header. */
-const isRule = ({ cells }: Row): boolean => cells.every((cell) => /^\s*([-=+:]{2,}\s*)?$/.test(cell));
+const isRule = ({ cells, problem }: Row): boolean =>
+  !problem && cells.every((cell) => /^\s*([-=+:]{2,}\s*)?$/.test(cell));
 
 function* open(source: TextSource, options: TableOptions): Steps<Table> {
   const { name, startLine, trim = true } = options;

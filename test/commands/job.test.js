@@ -65,6 +65,7 @@ describe('JOB files', () => {
     ['comments, RETURN and QUIT', ['; PRINT 9', 'RETURN', 'PRINT 1', 'QUIT', 'not read'], '-'],
     ['VARIABLE', ['LABEL counted', 'SET Sku = 1', 'SET Boxes = 2', 'PRINT VARIABLE'], '1 1'],
     ['UNLIMITED', ['LABEL listed', 'PRINT unlimited'], 'A1 A2'],
+    ['SETTABLE', ['LABEL stored', 'PRINT 1', 'SETTABLE one = two', 'PRINT 1'], 'T1 T2'],
     ['SETDATABASE', ['LABEL listed', 'SETDATABASE a = "samples/b.csv"', 'PRINT UNLIMITED'], 'B1'],
   ]) {
     it(title, async () => assert.equal((await run.values(carton(...lines), 'Sku')).join(' '), skus));

@@ -1,5 +1,7 @@
 // Runs commands as a dry run does, in this process.
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
 import { silentLog } from '#runtime/base/log';
 import { runDirect } from '#runtime/commands/direct';
 import { Service } from '#runtime/service/service';
@@ -19,6 +21,7 @@ export const LABELS = {
   strict: labelWith({ Sku: { maxLength: 5 } }),
   counted: labelWith({ Sku: {}, Boxes: { quantity: true } }),
   facts: labelWith({ UserName: {}, RecordNumber: {}, RecordCount: {} }),
+  stored: labelWith({ Sku: {} }, { dataSource: { url: 'sqlite:samples/a.db', table: 'one' } }),
   listed: labelWith({ Sku: {} }, { dataSource: { file: 'samples/a.csv' } }),
 };
 
@@ -28,11 +31,14 @@ export const PRINTERS = {
 };
 
 /** Inside a `describe`. Gives the function that runs a command file, with checks on its result. */
-export function useDryRun(settings) {
+export function useDryRun() {
   let service;
   before(async () => {
     const files = { 'samples/a.csv': 'Sku\nA1\nA2\n', 'samples/b.csv': 'Sku\nB1\n' };
-    const { folder } = await makeWorkspace({ labels: LABELS, printers: PRINTERS, files, settings });
+    const { folder } = await makeWorkspace({ labels: LABELS, printers: PRINTERS, files });
+    new Database(join(folder, 'samples/a.db'))
+      .exec("CREATE TABLE one AS SELECT 'T1' AS Sku; CREATE TABLE two AS SELECT 'T2' AS Sku")
+      .close();
     service = await Service.open(folder, { mode: 'offline', log: silentLog });
   });
   after(() => service.close());

@@ -98,6 +98,7 @@ describe('the text filter', () => {
     ['a,b\n1,2\n1,2,3\n', 'row-too-long', /^a line 3: The row has 3 fields/],
     ['a,b\n"1\n1",2\n3\n', 'row-too-short', /^a line 4/],
     ['a,b\n1,"2\n3,4\n', 'row-quote', /^a line 2: .*never closed/],
+    ['a,b\n"--\n1,2\n', 'row-quote', /^a line 2/],
     ['a,A\n1,2\n', 'column-twice', /"A"/],
     ['a;b|c\n1;2|3\n', 'delimiter-ambiguous', /Set it/],
     ['a,b\n1,2\n', 'column-unknown', /no column "Sku"/, { fields: [{ name: 'Sku' }] }],

@@ -25,6 +25,7 @@ describe('the file trigger', () => {
         watching('slow', { settle: 3000 }),
         watching('signal', {}, "'signal ' + msg.payload.length"),
         watching('stuck', { doneFolder: '../flows.json' }),
+        watching('root', { path: '.' }),
         watching('many', { interval: 1 }),
       ],
       { settings: { limits: { inputBytes: 5000 } } },
@@ -108,6 +109,10 @@ describe('the file trigger', () => {
     if (longestPause >= 3000) return;
     const whole = 'slow one two three four five six seven eight nine';
     assert.deepEqual(await site.printedUpTo(whole, 'slow'), [whole]);
+  });
+
+  it("does not take the workspace's own files", async () => {
+    assert.match((await site.trigger('root', 'faulted')).detail, /own flows.json/);
   });
 
   it('takes an empty file as a bare signal', async () => {

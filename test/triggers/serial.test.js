@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { needsSandbox } from '../script/needs-sandbox.js';
 import { chain, node } from '../support/flows.js';
 import { serialDevice } from '../support/serial.js';
 import { until } from '../support/until.js';
+import { ROOT } from '../support/workspace.js';
 import { printing, startSite } from './support.js';
 
 /** A site with one device for each entry: the trigger's settings, what it prints, and the port's settings. */
@@ -119,6 +122,8 @@ Function ReceiveData
   ReceiveData = (Data <> "s")
 End Function`;
 
+const WEIGHING = /```vbscript\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/triggers.md'), 'utf8'))[1];
+
 const SIFTING = `function ReceiveData(data) {
   if (data === 'throw') throw new Error('No such code');
   Data = data.slice(3);
@@ -127,6 +132,7 @@ const SIFTING = `function ReceiveData(data) {
 
 describe("the serial trigger's scripts", () => {
   const waiting = [];
+  const readings = [];
   let site;
 
   before(needsSandbox);
@@ -139,6 +145,12 @@ describe("the serial trigger's scripts", () => {
         "msg.payload + ' ' + msg.variables.Source",
         {},
         answer,
+      ],
+      weighed: [
+        { script: WEIGHING, interval: 0.05, variables: { Weight: '' } },
+        'msg.variables.Weight',
+        {},
+        (text, device) => text.endsWith('W\r') && device.send(readings.shift() ?? 'US,GS,+000.000kg\r\n'),
       ],
       sifted: [{ script: SIFTING, language: 'javascript' }],
     });
@@ -153,6 +165,12 @@ describe("the serial trigger's scripts", () => {
       'polled a polled',
       'polled b polled',
     ]);
+  });
+
+  it("runs the manual's script", async () => {
+    await until(() => site.devices.weighed.received.startsWith('Z\rW\r'));
+    readings.push('ST,GS,+001.250kg\r\n');
+    assert.deepEqual(await site.printedUpTo('weighed 001.250', 'weighed'), ['weighed 001.250']);
   });
 
   it('passes each message through ReceiveData where nothing polls, and fails alone the one that it throws on', async () => {

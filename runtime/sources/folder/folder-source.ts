@@ -1,5 +1,5 @@
 import { mkdir } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { relative, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ignore } from '../../base/async.js';
 import { LabelwireError } from '../../base/errors.js';
@@ -20,6 +20,12 @@ export interface FolderSettings extends CollectorSettings {
 /** Lets a burst of changes end, so that one look serves them all. */
 const AFTER_CHANGE_MILLISECONDS = 20;
 
+const OWN_FILES = new Map([
+  ['', ['flows.json', 'printers.json', 'labelwire.json']],
+  ['data', ['journal.sqlite']],
+  ['labels', ['*.label.json']],
+]);
+
 /** Only a hint to look now: shares report nothing, and the regular look finds everything anyway. */
 async function watchFolder(folder: string, onChange: () => void): Promise<Listener> {
   const { watch } = await import('chokidar');
@@ -34,7 +40,7 @@ async function watchFolder(folder: string, onChange: () => void): Promise<Listen
 
 export function folderSource(settings: FolderSettings, workspace: string): Source {
   const place = placeOf(workspace, settings.path, settings.pattern);
-  checkFolders(place, settings);
+  checkFolders(place, settings, workspace);
   let isFirstStart = true;
 
   /** One kept file is what the trigger would read, whether or not it has changed. */
@@ -89,10 +95,17 @@ export function folderSource(settings: FolderSettings, workspace: string): Sourc
   };
 }
 
-function checkFolders({ folder }: Place, { doneFolder, failedFolder }: FolderSettings): void {
-  if ([doneFolder, failedFolder].every((other) => resolve(folder, other) !== folder)) return;
-  throw new LabelwireError(
-    'setting-invalid',
-    'Files cannot be moved to the folder that is watched. Choose another.',
-  );
+function checkFolders(
+  { folder, takes }: Place,
+  { doneFolder, failedFolder }: FolderSettings,
+  workspace: string,
+): void {
+  const refuse = (message: string): never => {
+    throw new LabelwireError('setting-invalid', message);
+  };
+  if ([doneFolder, failedFolder].some((other) => resolve(folder, other) === folder)) {
+    refuse('Files cannot be moved to the folder that is watched. Choose another.');
+  }
+  const own = OWN_FILES.get(relative(workspace, folder))?.find(takes);
+  if (own) refuse(`The trigger would take Labelwire's own ${own}. Choose another folder or pattern.`);
 }

@@ -12,7 +12,7 @@ import { StreamReader } from '../stream/reader.js';
 import { WeightGate, withWeight, type GateSettings } from '../stream/weight-gate.js';
 import { framingSettingsOf, lineOf } from './line.js';
 import { takePort } from './pool.js';
-import type { SharedPort } from './port.js';
+import type { SharedPort, Talk } from './port.js';
 
 export interface SerialSettings extends Omit<FramingSettings, 'framing'>, GateSettings {
   framing: 'port' | 'delimiter' | 'length' | 'idle';
@@ -33,6 +33,7 @@ class Session {
   private script?: SerialScript;
   private gate?: WeightGate;
   private waitingForScript = 0;
+  private scriptHasRead = false;
   private closed = false;
   private readonly closers: (() => void)[] = [];
 
@@ -87,9 +88,13 @@ class Session {
   private async loadScript(source: Script): Promise<void> {
     const { SerialScript } = await import('../../script/serial-script.js');
     const { port, settings, intake } = this;
+    const receive: Talk['receive'] = (milliseconds, signal) => {
+      this.scriptHasRead = true;
+      return port.talk.receive(milliseconds, signal);
+    };
     const limits = (): Intake['workspace']['limits'] => intake.workspace.limits;
     const script = (this.script = new SerialScript(source, {
-      port: port.talk,
+      port: { ...port.talk, receive },
       variables: settings.variables,
       limits,
       warn: intake.warn,
@@ -115,8 +120,11 @@ class Session {
     const script = this.script!;
     return this.port.converse(async (talk) => {
       try {
+        this.scriptHasRead = false;
         const available = await script.dataAvailable();
-        if (available) await this.passThroughScript(script, await talk.receive(0));
+        // What is left over after a script's own reading must not take the place of its `Data`.
+        if (available)
+          await this.passThroughScript(script, this.scriptHasRead ? Buffer.alloc(0) : await talk.receive(0));
         return available !== undefined;
       } catch (error) {
         if (!this.closed) this.intake.warn(`DataAvailable failed: ${messageOf(error)}`);

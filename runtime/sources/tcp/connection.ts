@@ -22,6 +22,7 @@ const MOST_UNSENT_BYTES = 1024 * 1024;
 /** For a message that has begun when the trigger stops. */
 const GRACE_MILLISECONDS = 5000;
 const LINGER_MILLISECONDS = 1000;
+const LONGEST_FLUSH_MILLISECONDS = 30_000;
 
 /** One peer's messages, each answered in its turn. */
 export class Connection {
@@ -133,9 +134,11 @@ export class Connection {
     this.state = 'closing';
     void this.answers.then(() => {
       const { socket } = this;
-      socket.end();
+      const destroyIn = (milliseconds: number): void =>
+        void setTimeout(() => socket.destroy(), milliseconds).unref();
       // Not at once: that could make a sender that is still writing miss its answers.
-      setTimeout(() => socket.destroy(), LINGER_MILLISECONDS).unref();
+      socket.end(() => destroyIn(LINGER_MILLISECONDS));
+      if (socket.writableLength > 0) destroyIn(LONGEST_FLUSH_MILLISECONDS);
     });
   }
 }

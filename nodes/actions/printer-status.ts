@@ -70,6 +70,7 @@ The text can use the job's variables, and these:
       advanced: true,
     }),
     encoding: field.text({
+      kind: 'encoding',
       title: 'Encoding',
       help: 'Such as `windows-1252`.',
       default: 'utf-8',

@@ -157,6 +157,15 @@ describe('what people do to jobs and printers', () => {
     assert.deepEqual(site.workspace.read(`out/_._Desk/${job}-000560.png`, null), picture);
   });
 
+  it('forgets a finished job when its time is up', async () => {
+    const job = await site.print(name, ['1']);
+    await site.finished(job);
+    const settings = site.workspace.read('labelwire.json');
+    site.workspace.write('labelwire.json', { retention: { triggers: { http: 1e-6 } } });
+    await until(async () => (await site.server.api('GET', `/jobs/${job}`)).status === 404);
+    site.workspace.write('labelwire.json', settings);
+  });
+
   it('does it from the command line too, with a server and without', async () => {
     assert.match((await command('printers', 'pause', name)).stdout, /stopped.*it is paused/);
     const job = await site.print(name, ids(1, 3));

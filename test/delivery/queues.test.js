@@ -23,6 +23,18 @@ describe('failover, expiry and redirecting', () => {
     await other.off();
   });
 
+  it('fails over to another language, and takes new jobs again when it is back', async () => {
+    const device = await dead();
+    const second = await site.add('file:out/stand-in.txt', { language: 'tspl' });
+    const first = await site.add(device, { failover: [second], failoverAfter: 0.2 });
+    assert.deepEqual(await site.finished(site.print(first, ids(1, 2))), { sent: 2 });
+    assert.equal(site.workspace.read('out/stand-in.txt').match(/^PRINT 1/gm).length, 2);
+    await device.switchOn();
+    await site.printer(first, 'idle');
+    await site.finished(site.print(first, ['3']));
+    assert.deepEqual(device.printed, ['3']);
+  });
+
   it('moves only the labels that are known not to have gone', async () => {
     const [device, other] = [await zplPrinter(), await zplPrinter()];
     const second = await site.add(other, { dpi: 300 });

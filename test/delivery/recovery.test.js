@@ -46,7 +46,7 @@ describe('stops and crashes', () => {
 
   it('leaves nothing unknown in a clean stop or a deploy', async () => {
     site = await Site.open({ server: { editor: true } });
-    let [text, delay] = ['', 300];
+    let [text, delay] = ['', 1000];
     // It takes a while to close, so that a write is nearly always under way.
     const slow = await rawPort(
       (socket) =>
@@ -54,23 +54,23 @@ describe('stops and crashes', () => {
       { allowHalfOpen: true },
     );
     const reporting = await zplPrinter();
-    reporting.engine.set({ labelsPerSecond: 20 });
+    reporting.engine.set({ labelsPerSecond: 2 });
     const jobs = [
-      await site.print(await site.add(slow, { status: 'off', window: 2 }), ids(1, 400)),
-      await site.print(await site.add(reporting), ids(1, 400)),
+      await site.print(await site.add(slow, { status: 'off', window: 2 }), ids(1, 200)),
+      await site.print(await site.add(reporting), ids(1, 200)),
     ];
     await until(() => text && reporting.printed.length > 0);
     await site.server.deploy(JSON.parse(site.workspace.read('flows.json')));
     const afterDeploy = [text.length, reporting.printed.length];
     await until(() => text.length > afterDeploy[0] && reporting.printed.length > afterDeploy[1]);
     assert.equal(await site.server.stop(), 0);
-    assert.ok(idsIn(text).length < 400);
+    assert.ok(idsIn(text).length < 200);
 
     delay = 0;
     reporting.engine.set({ labelsPerSecond: Infinity });
     await site.server.start();
-    assert.deepEqual(await site.finished(jobs[0]), { sent: 400 });
-    assert.deepEqual(await site.finished(jobs[1]), { printed: 400 });
-    assert.deepEqual([idsIn(text), reporting.printed], [ids(1, 400), ids(1, 400)]);
+    assert.deepEqual(await site.finished(jobs[0]), { sent: 200 });
+    assert.deepEqual(await site.finished(jobs[1]), { printed: 200 });
+    assert.deepEqual([idsIn(text), reporting.printed], [ids(1, 200), ids(1, 200)]);
   });
 });

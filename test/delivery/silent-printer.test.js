@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { SocketWire } from '#runtime/printers/socket-wire';
 import { until } from '../support/until.js';
 import { ids, idsIn, rawPort, Site, zplPrinter } from './support.js';
 
@@ -131,11 +132,16 @@ describe('a printer without status', () => {
   });
 
   it('does not take a close that came first for a receipt', async () => {
-    const device = await sink((socket, number) => number < 3 && socket.destroy());
-    const job = await site.print(await site.add(device, { status: 'off', window: 2 }), ids(1, 10));
-    const { sent } = await site.finished(job);
-    assert.ok(sent >= 4);
-    assert.deepEqual(await site.idsWith('sent', job), device.got());
+    let peer;
+    const device = await rawPort((socket) => (peer = socket), { allowHalfOpen: true });
+    const wire = await SocketWire.open(
+      { host: '127.0.0.1', port: device.port },
+      new AbortController().signal,
+    );
+    (await until(() => peer)).end();
+    // More than the buffers hold, so that the write is still under way when the close is seen.
+    await assert.rejects(wire.writeWithProof(Buffer.alloc(64 * 1024 * 1024)), /it closed the connection/);
+    device.switchOff();
   });
 
   it('trusts the write to a device that never closes, where it is set to', async () => {

@@ -106,10 +106,13 @@ export class Site {
     return (await this.labels(id, `&state=${state}`)).map(({ variables }) => variables.Id);
   }
 
-  /** The printer once it has that state, or passes that check. */
+  /** The printer once it has that state, has a message that matches, or passes that check. */
   async printer(name, wanted) {
     let printer;
-    const reached = typeof wanted === 'function' ? wanted : ({ state }) => state === wanted;
+    const reached =
+      typeof wanted === 'function'
+        ? wanted
+        : ({ state, message }) => state === wanted || wanted.test?.(message);
     await until(
       async () => reached((printer = await this.call('GET', `/printers/${name}`))),
       () => `${wanted}: ${JSON.stringify(printer)}`,

@@ -47,10 +47,10 @@ describe('transports', () => {
     it('sends nothing to a printer with another certificate', async () => {
       const url = `ipps://${peer.address}`;
       const untrusted = await site.add(url, { certificate: 'trusted' });
-      assert.match((await site.printer(untrusted, 'offline')).message, /certificate/);
+      assert.equal((await site.printer(untrusted, /certificate/)).state, 'offline');
       const name = await site.add(url, { certificate: 'ab'.repeat(32) });
       const job = await site.print(name, ['1']);
-      const [certificate] = /(\w\w:){31}\w\w/.exec((await site.printer(name, 'offline')).message);
+      const [certificate] = /(\w\w:){31}\w\w/.exec((await site.printer(name, /fingerprint/)).message);
       await site.add(url, { certificate }, name);
       assert.deepEqual(await site.finished(job), { printed: 1 });
     });
@@ -88,14 +88,14 @@ describe('transports', () => {
 
     it('says that a queue does not exist', async () => {
       const name = await site.add(`cups:missing?server=${peer.server}`);
-      assert.match((await site.printer(name, 'offline')).message, /not-found/);
+      assert.equal((await site.printer(name, /not-found/)).state, 'offline');
     });
 
     it('prints through LPD, and keeps labels that the server refuses', async () => {
       const address = `lpd://127.0.0.1:${peer.lpd.port}`;
       const name = await site.add(`${address}/missing`);
       const job = await site.print(name, ids(101, 250));
-      assert.match((await site.printer(name, 'offline')).message, /refused a job for the queue missing/);
+      assert.equal((await site.printer(name, /refused a job for the queue missing/)).state, 'offline');
       await site.add(`${address}/labels`, {}, name);
       assert.deepEqual(await site.finished(job), { sent: 150 });
       await until(() => peer.text().includes('<250>'));

@@ -7,6 +7,7 @@ import { Shell } from './shell.js';
 import './styles/base.css';
 import './styles/shell.css';
 import './styles/parts.css';
+import './styles/table.css';
 
 try {
   await loadSession();

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { obey } from '#runtime/printers/simulator/orders';
 import { SimulatedPrinter } from '#runtime/printers/simulator/simulator';
 import { startHostNodeRed } from '../access/host-node-red.js';
-import { addUser, bearer, PASSWORD } from '../access/support.js';
+import { addUser, asCommand, bearer, PASSWORD } from '../access/support.js';
 import { useBrowser } from '../support/browser.js';
 import { fieldsOf, sinkPrinter } from '../support/printer.js';
 import { scan } from '../support/scan.js';
@@ -211,6 +211,18 @@ describe('the Print Manager and the dashboard', () => {
     await page.getByRole('textbox', { name: /Scan or type/ }).pressSequentially('999\n');
     await page.getByText('No answer yet.').waitFor();
     assert.deepEqual((await server.api('GET', '/jobs?name=Scan 999', undefined, headers)).body.items, []);
+  });
+
+  it('keeps a scan at the dashboard to the printers of its user', async () => {
+    await page.goto('about:blank');
+    await server.api('PUT', '/users/vic', { role: 'operator', printers: ['Dock'] }, asCommand(server));
+    await page.goto(`${server.url}/dashboard`);
+    await page.getByRole('textbox', { name: /Scan or type/ }).pressSequentially('7\n');
+    await button('Print').click();
+    await page
+      .getByRole('status')
+      .getByText(/vic may not print on Desk/)
+      .waitFor();
   });
 
   it("logs in by a host Node-RED's adminAuth, where its admin adds a user with a token", async () => {

@@ -13,6 +13,7 @@ import { startServer } from '../support/server.js';
 import { needs } from '../support/skip.js';
 import { until } from '../support/until.js';
 import { makeWorkspace, TestWorkspace } from '../support/workspace.js';
+import { SERIAL_LABEL } from './serial-label.js';
 
 const PYTHON = '/usr/bin/python3';
 const MARKUP = '<img src=x onerror=alert(1)>&';
@@ -51,17 +52,9 @@ describe('alerts', () => {
   before(async () => {
     await printer.switchOn(0);
     [hooks, seen] = [await webhookReceiver(), 0];
-    const serial = {
-      format: 1,
-      unit: 'mm',
-      width: 50,
-      height: 20,
-      variables: { No: { counter: 'Serial' } },
-      elements: [{ type: 'text', x: 2, y: 2, width: 40, height: 10, size: 10, value: '[No]' }],
-    };
     workspace = await makeWorkspace({
       printers: { Dock: { url: printer.url, status: 'on' } },
-      labels: { serial },
+      labels: { serial: SERIAL_LABEL },
     });
     configure({
       webhooks: [

@@ -7,6 +7,7 @@ import { fieldsOf, sinkPrinter } from '../support/printer.js';
 import { startServer } from '../support/server.js';
 import { needs } from '../support/skip.js';
 import { makeWorkspace, TestWorkspace } from '../support/workspace.js';
+import { SERIAL_LABEL } from './serial-label.js';
 
 describe('labelwire service', () => {
   const units = new TestWorkspace();
@@ -52,17 +53,9 @@ describe('backup and restore', () => {
 
   before(async () => {
     printer = await sinkPrinter();
-    const serial = {
-      format: 1,
-      unit: 'mm',
-      width: 50,
-      height: 20,
-      variables: { No: { counter: 'Serial' } },
-      elements: [{ type: 'text', x: 2, y: 2, width: 40, height: 10, size: 10, value: '[No]' }],
-    };
     workspace = await makeWorkspace({
       printers: { Dock: { url: printer.url, status: 'off' } },
-      labels: { serial },
+      labels: { serial: SERIAL_LABEL },
       settings: { counters: { Serial: {} } },
       files: { 'inbox/done/old.csv': '' },
     });

@@ -2,14 +2,7 @@ import { Option, type Command } from 'commander';
 import type { NewToken, User } from '../../access/accounts.js';
 import { USER_ROLES } from '../../access/caller.js';
 import { callRoute } from '../call-route.js';
-import {
-  say,
-  wholeNumber,
-  withCommonOptions,
-  workspaceFolder,
-  WrongUse,
-  type CommonOptions,
-} from '../command-kit.js';
+import { say, wholeNumber, withCommonOptions, WrongUse, type CommonOptions } from '../command-kit.js';
 
 interface UserOptions extends CommonOptions {
   role?: string;

@@ -5,7 +5,7 @@ const HIDDEN = '•••';
 
 // A quote that follows a digit or a letter, as in 4", opens nothing.
 const QUOTED = /(?<![\p{L}\p{N}])"(?:[^"\\]|\\.)*"/gu;
-const BEFORE_NAME = /\b([Tt]he label|counter|is named|lw-[\w-]+) $/;
+const BEFORE_NAME = /\b([Tt]he label|Label|counter|is named|you mean|lw-[\w-]+) $/;
 const PROSE = new Set(['message', 'detail', 'warnings', 'log']);
 
 const SECRETS: [pattern: RegExp, shown: string][] = [

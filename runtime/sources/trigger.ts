@@ -165,13 +165,15 @@ export class Trigger {
 
   private async keepListening(stopped: AbortSignal): Promise<void> {
     let pause = FIRST_RETRY_MILLISECONDS;
+    let refusals = 0;
     while (!stopped.aborted) {
       const began = performance.now();
       const error = await this.listenUntilFault(stopped).catch((thrown: unknown) => thrown);
       if (stopped.aborted) return;
       if (error) this.showFault(messageOf(error));
       if (performance.now() - began > LONGEST_RETRY_MILLISECONDS) pause = FIRST_RETRY_MILLISECONDS;
-      const wait = systemCode(error) === 'login-refused' ? LOGIN_RETRY_MILLISECONDS : pause;
+      refusals = systemCode(error) === 'login-refused' ? refusals + 1 : 0;
+      const wait = refusals > 1 ? LOGIN_RETRY_MILLISECONDS : pause;
       await sleep(wait, undefined, { signal: stopped }).catch(ignore);
       pause = Math.min(pause * 2, LONGEST_RETRY_MILLISECONDS);
     }

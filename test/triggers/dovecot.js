@@ -50,6 +50,7 @@ auth_mechanisms = plain xoauth2
 auth_failure_delay = 0
 mail_location = maildir:${folder}/mail/%u
 mail_fsync = never
+mailbox_idle_check_interval = 1 secs
 first_valid_uid = 1
 ${isRoot ? '' : `default_login_user = ${username}\ndefault_internal_user = ${username}\ndefault_internal_group = ${group()}`}
 passdb {

@@ -39,7 +39,8 @@ describe('the file trigger', () => {
 
   it('takes the same name again as a new job, and overwrites nothing', async () => {
     for (const round of [1, 2, 3]) {
-      utimesSync(workspace.write('move/a.txt', 'move same'), 1e9, 1e9);
+      utimesSync(workspace.write('a.txt', 'move same'), 1e9, 1e9);
+      renameSync(workspace.path('a.txt'), workspace.path('move/a.txt'));
       await until(() => workspace.list('move/done').length === round);
     }
     await until(() => site.printed('move same').length >= 3);

@@ -1,6 +1,7 @@
 import { ImapFlow, type FetchMessageObject, type MailboxObject } from 'imapflow';
 import { ignore } from '../../base/async.js';
 import { LabelwireError, quote } from '../../base/errors.js';
+import { hashOf } from '../../base/files.js';
 import { didYouMean } from '../../base/names.js';
 import {
   BATCH,
@@ -26,17 +27,42 @@ interface Place {
   /** A server that has rebuilt the mailbox changes this, and numbers its mail afresh. */
   validity: string;
   uid: number;
-  /** When the last mail that was looked at had arrived. */
-  arrived: number;
-  /** While renumbered mail is gone through: what arrived up to this time was seen under its old number. */
-  seenUpTo?: number;
+  newest: Arrivals;
+  /** While renumbered mail is gone through: what had been seen under its old numbers. */
+  seenUpTo?: Arrivals;
 }
 
+/** The last second in which mail arrived, and the hashed headers of that second's mails. */
+interface Arrivals {
+  at: number;
+  mails: string[];
+}
+
+const NO_ARRIVALS: Arrivals = { at: 0, mails: [] };
+const SUMMARY = { uid: true, size: true, internalDate: true, headers: true };
 const BY_UID = { uid: true };
 const IDLE_AFTER_MILLISECONDS = 200;
 const RENEW_IDLE_MILLISECONDS = 240_000;
 
 const arrivalOf = ({ internalDate }: FetchMessageObject): number => new Date(internalDate ?? 0).getTime();
+
+const markOf = ({ headers = Buffer.alloc(0) }: FetchMessageObject): string => hashOf(headers);
+
+function newestOf(before: Arrivals, mails: FetchMessageObject[]): Arrivals {
+  const at = Math.max(before.at, ...mails.map(arrivalOf));
+  const marks = mails.filter((mail) => arrivalOf(mail) === at).map(markOf);
+  return { at, mails: at === before.at ? [...new Set([...before.mails, ...marks])] : marks };
+}
+
+function isAfter({ at, mails }: Arrivals, mail: FetchMessageObject): boolean {
+  return arrivalOf(mail) > at || (arrivalOf(mail) === at && !mails.includes(markOf(mail)));
+}
+
+/** UNAVAILABLE: the server cannot check logins just now. */
+function isRefusedLogin(error: unknown): boolean {
+  const { authenticationFailed, serverResponseCode } = error as Record<string, unknown>;
+  return authenticationFailed === true && serverResponseCode !== 'UNAVAILABLE';
+}
 
 export class Imap implements Mailbox<Place> {
   private client!: ImapFlow;
@@ -71,13 +97,7 @@ export class Imap implements Mailbox<Place> {
       this.opened = await this.open();
     } catch (error) {
       client.close();
-      const { authenticationFailed, serverResponseCode } = error as {
-        authenticationFailed?: boolean;
-        serverResponseCode?: string;
-      };
-      throw authenticationFailed && serverResponseCode !== 'UNAVAILABLE'
-        ? loginRefused(access)
-        : unreachable(access, error);
+      throw isRefusedLogin(error) ? loginRefused(access) : unreachable(access, error);
     }
     client.on('exists', () => options.onMail?.());
     client.on(
@@ -91,14 +111,11 @@ export class Imap implements Mailbox<Place> {
   }
 
   async end(): Promise<Place> {
+    const { exists, uidValidity } = this.opened;
     const last =
-      this.opened.exists > 0 && (await this.client.fetchOne('*', { uid: true, internalDate: true }));
-    return {
-      version: 1,
-      validity: String(this.opened.uidValidity),
-      uid: last ? last.uid : 0,
-      arrived: last ? arrivalOf(last) : 0,
-    };
+      exists > 0 ? await this.client.fetchAll(`${Math.max(1, exists - BATCH)}:${exists}`, SUMMARY) : [];
+    const uid = Math.max(0, ...last.map((mail) => mail.uid));
+    return { version: 1, validity: String(uidValidity), uid, newest: newestOf(NO_ARRIVALS, last) };
   }
 
   async after(given: Place | undefined): Promise<{ letters: Letter[]; place: Place }> {
@@ -106,7 +123,7 @@ export class Imap implements Mailbox<Place> {
     const from: Place =
       given?.validity === validity
         ? given
-        : { version: 1, validity, uid: 0, arrived: given?.arrived ?? 0, seenUpTo: given?.arrived };
+        : { version: 1, validity, uid: 0, newest: given?.newest ?? NO_ARRIVALS, seenUpTo: given?.newest };
     // A server tells of new mail only in answer to a command, where it has no IDLE.
     await this.client.noop();
     const found = await this.client.search({ uid: `${from.uid + 1}:*` }, BY_UID);
@@ -117,18 +134,14 @@ export class Imap implements Mailbox<Place> {
       .sort((a, b) => a - b)
       .slice(0, BATCH);
     if (uids.length === 0) return { letters: [], place: { ...from, seenUpTo: undefined } };
-    const mails = await this.client.fetchAll(
-      uids.join(),
-      { uid: true, size: true, internalDate: true, headers: true },
-      BY_UID,
-    );
-    const letters = mails
-      .filter((mail) => arrivalOf(mail) > (from.seenUpTo ?? -Infinity))
-      .sort((a, b) => a.uid - b.uid);
-    const arrived = Math.max(from.arrived, ...mails.map(arrivalOf));
+    const mails = (await this.client.fetchAll(uids.join(), SUMMARY, BY_UID)).sort((a, b) => a.uid - b.uid);
+    // A fetch that fails gives no mails, as one of deleted mails does.
+    if (!this.client.usable) throw unreachable(this.access, 'the connection has ended');
     return {
-      letters: letters.map((mail) => this.letterOf(mail)),
-      place: { ...from, uid: uids.at(-1)!, arrived },
+      letters: mails
+        .filter((mail) => !from.seenUpTo || isAfter(from.seenUpTo, mail))
+        .map((mail) => this.letterOf(mail)),
+      place: { ...from, uid: uids.at(-1)!, newest: newestOf(from.newest, mails) },
     };
   }
 

@@ -12,6 +12,7 @@ import { useDocument, type Note, type Opening } from './document.js';
 import { useDrawing } from './drawing.js';
 import { ElementPanel } from './element-panel.js';
 import { boxesOf } from './geometry.js';
+import { useKeptFocus } from './kept-focus.js';
 import { LabelPanel } from './label-panel.js';
 import { parseLabel, unusedName, type Drawing, type Edit, type Label } from './model.js';
 import type { Schema } from './settings-form.js';
@@ -70,6 +71,7 @@ export function Workbench({ opening, schema, onBack, onClose }: WorkbenchProps):
   const [refusal, setRefusal] = useState<string>();
   const root = useRef<HTMLDivElement>(null);
   const drawn = useDrawing(name, file.source, printer);
+  useKeptFocus('.lw-designer-canvas');
   const { drawing } = drawn;
   const isSaved = file.source === file.stored?.source && name.trim() === file.stored.name;
 

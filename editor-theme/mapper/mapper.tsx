@@ -8,6 +8,7 @@ import { useLoad } from '../frame/hooks.js';
 import { confirm, View } from '../frame/view.js';
 import { Button, Notice, Tabs } from '../frame/widgets.js';
 import { useHistory } from '../designer/history.js';
+import { useKeptFocus } from '../designer/kept-focus.js';
 import { Board } from './board.js';
 import { addBlock, linkByName, without } from './graph.js';
 import './mapper.css';
@@ -59,6 +60,8 @@ export function Mapper({ start, onClose }: { start: Graph; onClose(graph?: Graph
     };
   }, []);
   useLayoutEffect(() => board.current!.show(graph, results, selected), [graph, results, selected]);
+
+  useKeptFocus('.lw-map-board > canvas');
 
   const add = (type: BlockType): void => {
     const next = addBlock(graph, type, ...board.current!.freeCorner);

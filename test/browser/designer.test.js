@@ -101,9 +101,13 @@ describe('the label designer and the mapper', () => {
     });
 
     it('does the same by keyboard', async () => {
-      await view.getByRole('application').focus();
+      await view.getByRole('option', { name: 'B', exact: true }).click();
+      // The button disables itself, and hands the focus to the label.
+      await press('Delete (Del)');
+      await page.keyboard.press('Control+z');
+      await view.getByRole('option', { name: 'B', exact: true }).waitFor();
       const keys =
-        'Escape PageDown Shift+ArrowRight ArrowDown Alt+ArrowLeft Control+d r PageUp Delete Control+z Control+y Control+s';
+        'PageDown Shift+ArrowRight ArrowDown Alt+ArrowLeft Control+d r PageUp Delete Control+z Control+y Control+s';
       for (const key of keys.split(' ')) await page.keyboard.press(key);
       await until(() => onDisk('boxes').elements[1].name === 'A2');
       const [a, copy] = onDisk('boxes').elements;

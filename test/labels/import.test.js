@@ -169,6 +169,10 @@ describe('importing', () => {
       const sizeOf = async (...given) =>
         (({ width, height }) => [width, height])((await imported(...given)).file);
       assert.deepEqual(await sizeOf('^XA^PW600^LL300^FO9,9^FDa^FS^XZ', 'a', { dpi: 300 }), [50.8, 25.4]);
+      assert.match(
+        (await imported('^XA^PW1200^LL600^FO9,9^FDa^FS^XZ')).notes.at(-1).message,
+        /150 mm wide.*--dpi/,
+      );
       assert.deepEqual(await sizeOf('^XA^FO0,0^GB816,1200,3^FS^XZ'), [101.6, 152.4]);
       assert.deepEqual(await sizeOf(zpl('^FDa^FS'), 'a', { size: { width: 70, height: 30 } }), [70, 30]);
     });

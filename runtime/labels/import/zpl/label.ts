@@ -27,6 +27,8 @@ const LENGTHS = ['x', 'y', 'width', 'height', 'thickness', 'radius', 'module'] a
 /** Lines, text and the margins of pictures often go a little past the edge. A barcode may not. */
 const OVERHANG = 1.07;
 const USUAL_CHARACTERS = 16;
+/** In millimetres: most printers are 4 inches wide. */
+const WIDEST_USUAL = 112;
 
 /** An element in dots, and the area that it is sure to cover. */
 interface Piece {
@@ -262,7 +264,8 @@ function takeSetup({ setup }: Format, draft: Draft): void {
     draft.settings.print = { speed, darkness: darkness && Math.max(0, Math.min(30, darkness)) };
 }
 
-export function importZpl(zpl: string, draft: Draft, { dpi = 203, size }: ZplOptions): void {
+export function importZpl(zpl: string, draft: Draft, options: ZplOptions): void {
+  const { dpi = 203, size } = options;
   const format = readFormat(readCommands(zpl), draft);
   const { pieces } = new Converter(draft, dpi, format.fields);
   const millimetres = (dots: number): number => (dots * MILLIMETRES_PER_INCH) / dpi;
@@ -270,6 +273,10 @@ export function importZpl(zpl: string, draft: Draft, { dpi = 203, size }: ZplOpt
     ? [size.width, size.height]
     : sizeInDots(format, pieces, dpi, draft).map(millimetres);
   draft.settings = { width: width!, height: height! };
+  if (!options.dpi && !size && width! > WIDEST_USUAL)
+    draft.changed(
+      `At 203 dpi the label is ${Math.round(width!)} mm wide. If the ZPL is for 300 or 600 dpi, import it with --dpi.`,
+    );
   takeSetup(format, draft);
   for (const { element } of pieces) {
     const lengths = Object.entries(element).filter(

@@ -115,6 +115,16 @@ describe('failover, expiry and redirecting', () => {
     assert.deepEqual(await site.finished(job), { printed: 1 });
   });
 
+  it('stops waiting for the word of a printer that is removed', async () => {
+    const device = await zplPrinter();
+    const name = await site.add(device);
+    device.engine.set({ paper: 2 });
+    const job = await site.print(name, ids(1, 5));
+    await site.printer(name, 'stopped');
+    await site.call('DELETE', `/printers/${name}`);
+    assert.deepEqual(await site.finished(job), { printed: 2, sent: 3 });
+  });
+
   it('fails waiting labels that no longer fit the stock', async () => {
     const device = await zplPrinter();
     const name = await site.add(device);

@@ -170,8 +170,8 @@ export class Delivery {
     return sender;
   }
 
-  private dismiss(queue: string): void {
-    const leaving = this.senders.get(queue)!.stop();
+  private dismiss(queue: string, forGood = false): void {
+    const leaving = this.senders.get(queue)!.stop(forGood);
     this.senders.delete(queue);
     this.leaving.set(
       queue,
@@ -187,7 +187,7 @@ export class Delivery {
     const busy = new Set(overview.backlogs.map(({ printer }) => printer));
     for (const queue of this.senders.keys()) {
       const wanted = queue.startsWith(FILE_QUEUE) ? busy.has(queue) : registry.lookUp(queue)?.name === queue;
-      if (!wanted) this.dismiss(queue);
+      if (!wanted) this.dismiss(queue, true);
     }
     this.printers.review(overview);
     for (const backlog of overview.backlogs) {

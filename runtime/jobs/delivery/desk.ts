@@ -171,6 +171,13 @@ export class Desk {
     this.tell({ type: 'labels-unknown', level: 'warning', message, job: jobs[0] });
   }
 
+  /** Ends the wait for the printer's word on labels that it still has. */
+  async closeBooks(): Promise<void> {
+    const { unsettled } = await this.open();
+    const written = unsettled.filter(({ stage }) => stage !== 'taken');
+    await this.giveUp(written, 'it was taken out of printers.json', changesTo('sent', unsettled, ['taken']));
+  }
+
   /** Undefined: all is well. */
   async report(trouble: Trouble | undefined, since = Date.now()): Promise<void> {
     const before = this.trouble;

@@ -21,6 +21,7 @@ export class Sender {
   /** Present while this server owns the printer. */
   desk?: Desk;
   private readonly stopping = new AbortController();
+  private forGood = false;
   private endShift?: () => Promise<void>;
   private readonly running: Promise<void>;
 
@@ -45,7 +46,9 @@ export class Sender {
     if (reconnect) void this.endShift?.();
   }
 
-  async stop(): Promise<void> {
+  /** `forGood`: the printer is no longer listed, so no later sender will hear how its last labels ended. */
+  async stop(forGood = false): Promise<void> {
+    this.forGood = forGood;
     this.stopping.abort();
     await this.endShift?.();
     await this.running;
@@ -105,6 +108,7 @@ export class Sender {
         cut.abort();
       };
       await working;
+      if (this.forGood) await this.desk.closeBooks();
     } finally {
       this.desk = this.endShift = undefined;
       claim.lost.removeEventListener('abort', drop);

@@ -1,5 +1,5 @@
 // Changes to the stages of labels, with all that follows from them for the chunk, the job and its entries.
-import type { JobError, JobSummary } from '../../summary.js';
+import { LABEL_STATES, type JobError, type JobSummary } from '../../summary.js';
 import { JOB_COLUMNS, settleJob, settleRow, type JobRow } from '../../store/job-rows.js';
 import type { Parameter, Sql } from '../../store/part.js';
 import { ENTRY_QUEUE, reviewEntries } from './entry-rows.js';
@@ -54,16 +54,7 @@ export async function saveRuns(sql: Sql, row: ChunkRow, runs: Run[]): Promise<vo
   await sql.run('DELETE FROM chunk_bytes WHERE chunk = ?', row.id);
 }
 
-const COUNTED = [
-  'queued',
-  'sent',
-  'printed',
-  'unknown',
-  'cancelled',
-  'expired',
-  'failed',
-  'awaited',
-] as const;
+const COUNTED = [...LABEL_STATES.filter((state) => state !== 'held'), 'awaited' as const];
 type Differences = Record<(typeof COUNTED)[number], number>;
 
 const ADD_TO_JOB = `UPDATE jobs SET ${COUNTED.map((name) => `${name} = ${name} + ?`).join(', ')},

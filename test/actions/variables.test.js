@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { dirname } from 'node:path';
+import { freshDatabase } from '../support/databases.js';
 import { chain, node, subflow } from '../support/flows.js';
 import { until } from '../support/until.js';
 import { probe, probed, startBench } from './bench.js';
@@ -9,9 +11,11 @@ const text = (value) => ({ type: 'text', x: 2, y: 2, size: 10, value });
 
 describe('actions on variables', function () {
   this.timeout(120_000);
-  let bench;
+  let bench, erp;
 
-  before(async () => {
+  before(async function () {
+    erp = await freshDatabase(this, 'sqlite');
+    await erp.query("CREATE TABLE wards AS SELECT '4' AS Floor");
     const inner = node('lw-for-loop', { to: '[Row]', variable: 'Column' }, node('lw-print'));
     const rows = subflow(inner);
     const tables = {
@@ -62,7 +66,7 @@ describe('actions on variables', function () {
         recall: probed(node('lw-recall', { station: '[At]', variables: 'Product' })),
         stale: node('lw-recall', { station: '[At]', maxAge: 0 }),
         refresh: chain(
-          node('lw-refresh-database', { label: '[Label]' }),
+          node('lw-refresh-database', { label: '[Label]', condition: 'Afresh' }),
           node('lw-print', { label: '[Label]' }),
         ),
       },
@@ -76,17 +80,18 @@ describe('actions on variables', function () {
             unit: 'mm',
             width: 40,
             height: 20,
-            dataSource: { file: 'wards.csv', key: 'Ward' },
+            dataSource: { url: erp.url, table: 'wards', cacheSeconds: 3600 },
             elements: [text('[Floor]')],
           },
         },
         settings: {
+          folders: [dirname(erp.url.replace('sqlite:', ''))],
           counters: { Pallet: { start: 123456789, width: 9 }, Ticket: { prefix: 'T', width: 3, max: 2 } },
         },
       },
     );
   });
-  after(() => bench?.server.kill());
+  after(() => Promise.all([bench?.server.kill(), erp?.drop()]));
 
   describe('Set Variable', () => {
     it('sets text and formulas, and passes over a false condition', async () =>
@@ -179,13 +184,17 @@ describe('actions on variables', function () {
   });
 
   describe('Refresh Database', () => {
-    it('reads the data source again', async () => {
-      const { job } = await bench.run('refresh', { Label: 'priced', Ward: '4B' });
-      assert.equal((await bench.server.labelsOf(job.id))[0].Floor, '4');
+    it('drops the cached answer of the data source', async () => {
+      const floor = async (Afresh) =>
+        (await bench.server.labelsOf((await bench.run('refresh', { Label: 'priced', Afresh })).job.id))[0]
+          .Floor;
+      assert.equal(await floor(false), '4');
+      await erp.query("UPDATE wards SET Floor = '5'");
+      assert.deepEqual([await floor(false), await floor(true)], ['4', '5']);
     });
 
     it('fails on an unknown label', () =>
-      bench.fails('refresh', { Label: 'nosuch' }, 'lw-refresh-database', 'label-unknown'));
+      bench.fails('refresh', { Label: 'nosuch', Afresh: true }, 'lw-refresh-database', 'label-unknown'));
   });
 
   describe('Look-up', () => {
@@ -234,8 +243,7 @@ describe('actions on variables', function () {
       assert.equal((await bench.run('number', { Counter: 'Ticket' })).last.N, 'T001');
       assert.equal((await bench.run('number', { Counter: 'ticket' })).last.N, 'T002');
       await bench.fails('number', { Counter: 'Ticket' }, 'lw-next-number', 'counter-exhausted');
-      const { body } = await bench.server.api('GET', '/events');
-      assert.ok(body.items.some(({ type }) => type === 'counter-low'));
+      await until(async () => (await bench.server.api('GET', '/events')).text.includes('counter-low'));
     });
 
     it('gives the same key the same SSCC', async () => {

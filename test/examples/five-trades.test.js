@@ -22,7 +22,7 @@ async function rulesOf(format) {
   const { data, width } = PNG.sync.read(Buffer.from(await zplToPng(format)));
   const dots = (millimetres) => millimetres * 8;
   const isBlack = (y) => data[(y * width + dots(73)) * 4] < 128;
-  const rows = Array.from({ length: dots(38) }, (_, i) => dots(13) + i);
+  const rows = Array.from({ length: dots(43) }, (_, i) => dots(11) + i);
   return rows.filter((y) => isBlack(y) && !isBlack(y - 1)).length;
 }
 
@@ -134,14 +134,25 @@ describe('five jobs from five trades', function () {
         variables: { ...label.variables, Lot: {} },
         elements,
       });
+      const variables = {
+        Product: 'x',
+        Gtin: '10614141000415',
+        Count: '9',
+        Lot: 'x'.repeat(21),
+        BestBefore: '2030-01-01',
+      };
       await until(
-        async () => (await example.server.api('POST', `/jobs/${failed.id}/retry`)).body.labels?.total === 2,
+        async () =>
+          (await example.server.api('POST', '/labels/pallet/preview', { variables })).status === 200,
       );
+      await example.server.api('POST', `/jobs/${failed.id}/retry`);
       await until(async () => (await written())[2] === '006141410000000036');
     });
 
-    it('raises an alert as the counter runs low', async () =>
-      assert.match((await example.server.api('GET', '/alerts.rss')).text, /A counter is running low/));
+    it('raises an alert as the counter runs low', () =>
+      until(async () =>
+        (await example.server.api('GET', '/alerts.rss')).text.includes('A counter is running low'),
+      ));
   });
 
   describe('Cartons of an order', () => {

@@ -7,7 +7,13 @@ import { isEmpty, textOf } from './values.js';
 /** The languages that Node-RED's code editor colours. */
 const COLOURED = ['vbscript', 'javascript', 'sql', 'json', 'xml'];
 
-export function languageOf({ field, form }: Pick<ControlProps, 'field' | 'form'>): string {
+/** Of Node-RED's two code editors, only Monaco knows Visual Basic. */
+function modeOf(language: string): string {
+  if (language !== 'vbscript') return language;
+  return 'monaco' in window ? 'vb' : 'text';
+}
+
+function languageOf({ field, form }: Pick<ControlProps, 'field' | 'form'>): string {
   const { language = 'text' } = field;
   return language in form.description.fields ? textOf(form.get(language)) : language;
 }
@@ -20,7 +26,7 @@ function ColouredCode({ id, field, value, onChange, language }: ControlProps & {
     const given = latest.current.value;
     const editor = RED.editor.createEditor({
       element: element.current,
-      mode: `ace/mode/${language}`,
+      mode: `ace/mode/${modeOf(language)}`,
       value: textOf(isEmpty(given) ? field.default : given),
       stateId: false,
       focus: false,

@@ -90,6 +90,7 @@ export function Combo(props: ComboProps): VNode {
     let note = 'There is nothing to choose from.';
     try {
       offers = await picker.offers();
+      if (picker === chooser) wholeValues.current = Promise.resolve(offers);
     } catch (error) {
       note = messageOf(error);
     }

@@ -37,7 +37,7 @@ const OPERATORS = {
   ' & ': 'joins texts',
 };
 
-let functions: Promise<Offer[]> | undefined;
+let functions: Offer[] | undefined;
 
 async function functionOffers(): Promise<Offer[]> {
   const all = await api.list<{ name: string; least: number; most: number | null }>('/editor/functions');
@@ -71,7 +71,10 @@ function completeWord(offers: Offer[], text: string, caret: number): Completion 
 export function ExpressionControl(props: ControlProps): VNode {
   const { id, field, value, onChange, form } = props;
   const text = textOf(value);
-  const known = useLoad(async () => (mayEdit() ? (functions ??= functionOffers()) : []), []).value ?? [];
+  const known =
+    useLoad(async () => (mayEdit() ? (functions ??= await functionOffers()) : []), []).value ??
+    functions ??
+    [];
   const variables = variableOffers(form);
   const operators = Object.entries(OPERATORS).map(([operator, detail]) => ({ value: operator, detail }));
   return (

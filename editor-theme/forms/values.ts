@@ -21,7 +21,7 @@ export function textOf(value: unknown): string {
 }
 
 /** Undefined where the value is neither. */
-export function booleanOf(value: unknown): boolean | undefined {
+function booleanOf(value: unknown): boolean | undefined {
   const text = textOf(value).trim().toLowerCase();
   if (['true', '1', 'yes', 'on'].includes(text)) return true;
   return ['false', '0', 'no', 'off', ''].includes(text) ? false : undefined;

@@ -2,6 +2,7 @@
 import { render, type ComponentChildren, type VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { Button, Icon } from './widgets.js';
+import './view.css';
 
 /**
  * Shows what `content` gives until it calls `close`, and resolves with the result. Load a large view first,
@@ -18,6 +19,15 @@ export function openView<Result = void>(
   const overlay = Object.assign(document.createElement('div'), { className: 'lw lw-overlay' });
   // Node-RED's shortcuts would act on the flow behind.
   overlay.addEventListener('keydown', (event) => event.stopPropagation());
+  // The focus falls to the page when the button that has it is disabled or removed.
+  const regainFocus = (event: KeyboardEvent): void => {
+    const view = overlay.querySelector<HTMLElement>('.lw-view');
+    if (overlay.inert || event.target !== document.body || !view) return;
+    event.stopPropagation();
+    view.focus();
+    if (!view.dispatchEvent(new KeyboardEvent('keydown', event))) event.preventDefault();
+  };
+  window.addEventListener('keydown', regainFocus, true);
   document.getElementById('red-ui-editor')!.append(overlay);
   for (const element of covered) element.inert = true;
 
@@ -25,6 +35,7 @@ export function openView<Result = void>(
     const close = (result?: Result): void => {
       render(null, overlay);
       overlay.remove();
+      window.removeEventListener('keydown', regainFocus, true);
       for (const element of covered) element.inert = false;
       opener?.focus();
       resolve(result);

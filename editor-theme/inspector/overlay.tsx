@@ -23,7 +23,7 @@ function Callout({ visit, shown }: { visit: Visit; shown: Inspection }): VNode {
       {visit.failed && <div class="lw-problem">{shown.trace.error?.message}</div>}
       {changes.slice(0, MOST_CHANGES).map(([name, value]) => (
         <div key={name} class="lw-clip">
-          <span class="lw-muted">{name}</span> {value ?? '(unset)'}
+          <span class="lw-muted">{name}</span> {value === '' ? '(empty)' : (value ?? '(unset)')}
         </div>
       ))}
       {changes.length > MOST_CHANGES && <div class="lw-muted">and {changes.length - MOST_CHANGES} more</div>}

@@ -148,6 +148,7 @@ export function changesOf({ before, after = before }: Visit): [name: string, val
 
 export function durationOf(milliseconds: number | undefined): string {
   if (milliseconds === undefined) return '';
+  if (milliseconds < 0.1) return '< 0.1 ms';
   return milliseconds < 1000
     ? `${milliseconds.toFixed(milliseconds < 10 ? 1 : 0)} ms`
     : `${(milliseconds / 1000).toFixed(1)} s`;

@@ -8,7 +8,7 @@ import { editPrinter } from './printer-view.js';
 import { badgeOf, counted } from './words.js';
 
 export function describePrinter({ url, language, dpi }: Printer): string {
-  return `${url} · ${language.toUpperCase()} · ${dpi} dpi`;
+  return `${url.replace(/:$/, '')} · ${language.toUpperCase()} · ${dpi} dpi`;
 }
 
 function PrinterCard({ printer }: { printer: Printer }): VNode {

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import { api } from '../frame/api.js';
 import { inputsOf, LabelPicture, sizeOf, useLabels, type LabelSummary } from '../frame/labels.js';
 import { Button, Empty } from '../frame/widgets.js';
@@ -94,7 +94,7 @@ export function LabelStep({ plan, change }: StepProps): VNode {
     ?.filter(({ problem }) => !problem)
     .sort((a, b) => fitOf(b, fields) - fitOf(a, fields));
   const choose = (label: LabelSummary): void => change({ label, sources: sourcesByName(label, fields) });
-  useEffect(() => void (!plan.label && labels?.[0] && choose(labels[0])), [labels?.length]);
+  useLayoutEffect(() => void (!plan.label && labels?.[0] && choose(labels[0])), [labels?.length]);
 
   const design = async (): Promise<void> => {
     const saved = await designLabel(

@@ -123,7 +123,8 @@ describe("the nodes' dialogs", () => {
     await editor.edit('print');
     await reviewed();
     await showAdvanced();
-    await input('condition').pressSequentially('isem');
+    // The functions are offered once the server has listed them.
+    await until(async () => (await input('condition').fill('isem'), option(/IsEmpty/).isVisible()));
     await option(/IsEmpty/).click();
     await input('condition').pressSequentially('bes');
     await option(/Best before/).click();

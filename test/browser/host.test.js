@@ -37,8 +37,7 @@ async function hostNodeRed() {
       },
     };`,
   );
-  const program =
-    process.env.LABELWIRE_TEST_NODE_RED ?? createRequire(import.meta.url).resolve('node-red/red.js');
+  const program = createRequire(import.meta.url).resolve('node-red/red.js');
   const child = spawn(process.execPath, [program, '--userDir', userDir.folder]);
   atTheEnd(() => child.kill('SIGKILL'));
   let log = '';

@@ -58,6 +58,10 @@ describe('the editor, from the first run on', () => {
     await press('Next');
 
     await view.getByText('Choose what fills Name.').waitFor();
+    // Next is disabled now, and has lost the focus.
+    await page.keyboard.press('Escape');
+    await page.getByRole('dialog', { name: 'Leave the wizard?' }).waitFor();
+    await press('Cancel');
     assert.ok(await view.getByRole('radio', { name: 'item' }).isChecked());
     await view.getByLabel('Name').selectOption('Description');
     await view.getByText('With the first record of your sample.').waitFor();
@@ -207,6 +211,43 @@ describe('the editor, from the first run on', () => {
     await sidebar.locator('.lw-problems').waitFor({ state: 'detached' });
     assert.ok(workspace.has('labels/invoice-item.label.json'));
     assert.equal(workspace.read('samples/invoices.txt'), 'mine');
+  });
+
+  const wizardsFlow = async (name) => {
+    const flows = await editor.flows();
+    const tab = flows.find(({ label }) => label === name);
+    return flows.filter(({ z, type }) => z === tab.id && type !== 'comment');
+  };
+
+  it('makes a flow with no filter for a pasted command file', async () => {
+    await showTab('Triggers');
+    await press('New trigger', sidebar);
+    await view.getByRole('radio', { name: 'HTTP' }).check();
+    await view.getByLabel('Name').fill('ERP jobs');
+    await press('Next');
+    await view.getByLabel('Sample').fill('LABEL "item"\nPRINT 1');
+    await press('Use this text');
+    await view.getByText('is a command file').waitFor();
+    await press('Next');
+    await press('Create');
+    const [trigger, action, ...rest] = await wizardsFlow('ERP jobs');
+    assert.deepEqual(
+      [trigger.path, trigger.wires, action.type, rest],
+      ['/erp-jobs', [[action.id]], 'lw-command-file', []],
+    );
+  });
+
+  it("skips the sample for a database, and ends in the trigger's dialog", async () => {
+    await press('New trigger', sidebar);
+    await view.getByRole('radio', { name: 'Database' }).check();
+    await press('Next');
+    await view.getByRole('radio', { name: 'pallet' }).check();
+    await press('Next');
+    await press('Create');
+    await editor.dialog.getByRole('button', { name: 'Test connection' }).waitFor();
+    await editor.cancel();
+    const made = (await wizardsFlow('deliveries')).map(({ type, label }) => label ?? type);
+    assert.deepEqual(made, ['lw-database-trigger', 'pallet', 'lw-print']);
   });
 
   it('has a dark scheme', async () => {

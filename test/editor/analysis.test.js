@@ -73,6 +73,7 @@ const SOUND = {
     chain(node('inject'), functionNode('return msg.payload;'), print()),
   ),
   "another package's node": flow(chain(node('ui-form'), print())),
+  "an HTTP sender's query": flow(node('lw-http-trigger', {}, printItem())),
   'a Catch node': flow(chain(node('catch'), print())),
   'a node that is not wired yet': flow(print()),
   'a label by a Windows path, and one from a variable': inJob(
@@ -221,6 +222,12 @@ const FAULTY = {
     'warning',
     /variable-unset/,
     /Name, Sku/,
+  ],
+  'a field that is missing after an HTTP trigger': [
+    flow(node('lw-http-trigger', {}, filter(['Name'], printItem()))),
+    'warning',
+    /variable-unset/,
+    /needs Sku/,
   ],
   'a [Name] that nothing sets': [
     inJob(printItem({ quantity: '[Count]' })),

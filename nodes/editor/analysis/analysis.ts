@@ -9,7 +9,7 @@ import type { Definition } from '../../kit/define.js';
 import { isSubflowInstance } from '../../kit/harmless.js';
 import { describeNode } from '../../kit/red.js';
 import { arrivalsAt, type Arrival } from './arrivals.js';
-import { ANY, effectOf, fixedText } from './effects.js';
+import { ANY, effectOf, fixedText, FROM_SENDER } from './effects.js';
 import { error, warning, type Fault, type Finding } from './finding.js';
 import { placesOf, reachedFrom, templateIdOf, type Place } from './graph.js';
 import { structureFaults } from './structure-rules.js';
@@ -111,7 +111,7 @@ export class Analysis {
       }));
     const set = arrivals
       .flatMap((arrival) => [...arrival.variables.values()])
-      .filter(({ name }) => name !== ANY);
+      .filter(({ name }) => name !== ANY && name !== FROM_SENDER);
     const variables = [
       ...set.map(({ name, setter }) => ({
         name,

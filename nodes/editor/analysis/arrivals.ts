@@ -1,7 +1,7 @@
 // Works out what the messages that arrive at each node can hold, over all the ways that lead there.
 import { fold } from '../../../runtime/base/names.js';
 import { nests } from '../describe.js';
-import { effectOf, isSource, type Effect } from './effects.js';
+import { effectOf, FROM_SENDER, isSource, type Effect } from './effects.js';
 import { reachedFrom, type Place } from './graph.js';
 
 export const NO_LABEL = '';
@@ -95,7 +95,11 @@ class Walk {
 
     const [inside = [], after] = outputs;
     const isFilter = definition.role === 'filter';
-    if (isFilter) sent.passed.add('filter');
+    if (isFilter) {
+      sent.passed.add('filter');
+      // Where the body is filtered, a misspelt field is far likelier than a value that is meant to come in the query.
+      sent.variables.delete(FROM_SENDER);
+    }
     this.send(inside, sent);
     // A filter starts each record afresh. The others take back the variables that were set inside.
     this.send(after, isFilter ? arrived : this.withVariablesOf([place, ...reachedFrom(inside)], arrived));

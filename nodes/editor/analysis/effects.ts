@@ -6,6 +6,9 @@ import { listOf, type Place } from './graph.js';
 /** Stands for variables, or a label, whose names only a running flow knows. */
 export const ANY = '*';
 
+/** Stands for the variables that an HTTP sender may give in its query or form. */
+export const FROM_SENDER = '?';
+
 export interface Effect {
   variables: string[];
   /** The label that it opens. */
@@ -62,7 +65,8 @@ function ownEffect(place: Place): Effect {
   const sets = 'sets' in definition ? definition.sets : undefined;
   const set = sets && !complete ? 'any' : (sets?.(settings) ?? []);
   const varies = set === 'any' || place.unknown.includes('variables');
-  return { label, variables: [...declared, ...(set === 'any' ? [] : set), ...(varies ? [ANY] : [])] };
+  const unnamed = definition.type === 'lw-http-trigger' && complete ? FROM_SENDER : ANY;
+  return { label, variables: [...declared, ...(set === 'any' ? [] : set), ...(varies ? [unnamed] : [])] };
 }
 
 /** A message property that a stock node writes, with its value where that is fixed text. */

@@ -12,7 +12,7 @@ interface Entry {
 
 const REFERENCE = /^\$(?:\{(\S+)\}|\((\S+)\))$/;
 
-export function referenceIn(value: unknown): string | undefined {
+function referenceIn(value: unknown): string | undefined {
   const match = typeof value === 'string' ? REFERENCE.exec(value) : null;
   return match?.[1] ?? match?.[2];
 }

@@ -10,7 +10,7 @@ import { fieldsOf } from '../../kit/catalogue.js';
 import { Dynamic } from '../../kit/fields.js';
 import { nests } from '../describe.js';
 import { NO_LABEL, type Arrival } from './arrivals.js';
-import { ANY, fixedText } from './effects.js';
+import { ANY, fixedText, FROM_SENDER } from './effects.js';
 import { error, warning, type Fault } from './finding.js';
 import type { Place } from './graph.js';
 import { applies } from './reading.js';
@@ -46,7 +46,8 @@ export function* nameFaults(place: Place, workspace: Workspace): Iterable<Fault>
 }
 
 function unsetAmong(names: readonly string[], { variables }: Arrival): string[] {
-  return variables.has(ANY) ? [] : names.filter((name) => !variables.has(fold(name)) && !isInternal(name));
+  if (variables.has(ANY) || variables.has(FROM_SENDER)) return [];
+  return names.filter((name) => !variables.has(fold(name)) && !isInternal(name));
 }
 
 function hintFor([name]: string[], { variables }: Arrival): string {

@@ -1,7 +1,7 @@
 // The shipped examples: each is a flow in examples/, and may have files in flows/example-files/.
-import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
-import { join, relative } from 'node:path';
+import { join } from 'node:path';
+import { copyExampleFiles } from '../../nodes/editor/examples.js';
 import { LabelwireError, quote } from '../base/errors.js';
 import { didYouMean, fold } from '../base/names.js';
 import { packagePath } from '../base/package.js';
@@ -38,26 +38,13 @@ async function findExample(sought: string): Promise<string> {
   throw new LabelwireError('example-unknown', `No one example is named ${quote(sought)}.${hint}`);
 }
 
-/** Overwrites nothing: a file that the workspace has with other content is listed in `kept`. */
+/** Overwrites nothing. `flow` is the example's flow file in the workspace. */
 export async function copyExample(
   sought: string,
   workspace: string,
-): Promise<{ name: string; flow: string; written: string[]; kept: string[] }> {
+): Promise<{ name: string; flow: string; written: string[] }> {
   const name = await findExample(sought);
-  const source = packagePath('flows', 'example-files', slugOf(name));
-  const flow = join('examples', `${slugOf(name)}.json`);
-  const files = new Map([[flow, flowPath(name)]]);
-  for (const entry of existsSync(source)
-    ? await readdir(source, { recursive: true, withFileTypes: true })
-    : []) {
-    const path = join(entry.parentPath, entry.name);
-    if (entry.isFile()) files.set(relative(source, path), path);
-  }
-  const [written, kept]: [string[], string[]] = [[], []];
-  for (const [file, path] of files) {
-    const [target, content] = [join(workspace, file), await readFile(path)];
-    if (await writeNew(target, content)) written.push(file);
-    else if (!content.equals(await readFile(target))) kept.push(file);
-  }
-  return { name, flow, written: written.sort(), kept: kept.sort() };
+  const flow = `examples/${slugOf(name)}.json`;
+  const isNew = await writeNew(join(workspace, flow), await readFile(flowPath(name)));
+  return { name, flow, written: [...(isNew ? [flow] : []), ...(await copyExampleFiles(workspace, name))] };
 }

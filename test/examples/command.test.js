@@ -13,8 +13,8 @@ describe('labelwire example', function () {
     const here = ['--workspace', workspace.folder, '--json'];
     const own = 'Ward,Printer\n4b,virtual\n';
     workspace.write('ward-printers.csv', own);
-    const [{ flow, kept }] = (await labelwire(['example', 'specimen tubes', ...here])).json();
-    assert.deepEqual([kept, workspace.read('ward-printers.csv')], [['ward-printers.csv'], own]);
+    const [{ flow }] = (await labelwire(['example', 'specimen tubes', ...here])).json();
+    assert.equal(workspace.read('ward-printers.csv'), own);
     const order = workspace.path('samples/lab-order.hl7');
     const preview = await labelwire(['preview', 'tubes', order, '--flows', workspace.path(flow), ...here]);
     assert.deepEqual(

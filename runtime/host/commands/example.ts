@@ -20,7 +20,6 @@ async function copy(sought: string, { workspace, json }: CommonOptions): Promise
   if (!isWorkspace(folder)) await writeStarter(folder);
   if (json) return say(JSON.stringify(copied));
   for (const file of copied.written) await say(`Wrote ${file}`);
-  for (const file of copied.kept) await say(`Kept your own ${file}, which differs from the example's`);
   await say(`Add "${copied.name}" to your flows with Import > Examples in the editor, or run it alone:`);
   await say(`  labelwire start "${folder}" --flows "${join(folder, copied.flow)}"`);
 }

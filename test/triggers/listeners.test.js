@@ -3,11 +3,13 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { request } from 'node:https';
 import { text } from 'node:stream/consumers';
+import { DEFAULT_LIMITS } from '#runtime/base/limits';
+import { hl7Source } from '#runtime/sources/hl7/hl7-source';
 import { chain, node } from '../support/flows.js';
 import { freePort } from '../support/ports.js';
 import { until } from '../support/until.js';
 import { makeCertificate } from './dovecot.js';
-import { client, printing, startSite } from './support.js';
+import { client, hl7, mllp, printing, startSite } from './support.js';
 
 const MEGABYTE = 1024 * 1024;
 
@@ -58,4 +60,21 @@ describe('listeners on ports of their own', () => {
       for (const peer of [...peers, next]) peer.socket.resetAndDestroy();
     });
   }
+});
+
+describe('a TCP listener whose store is away', () => {
+  it('resets the connection, so that the sender takes nothing for an acknowledgement', async () => {
+    const port = await freePort();
+    const listener = await hl7Source({ host: '127.0.0.1', port, idleTimeout: 0, ack: 'queued' }).listen({
+      workspace: { limits: DEFAULT_LIMITS },
+      portName: String,
+      accept: () => Promise.reject(new Error('The disk is full.')),
+      warn() {},
+    });
+    const peer = await client(port);
+    peer.send(mllp(hl7('1', 'lost')));
+    const [error] = await once(peer.socket, 'error');
+    assert.deepEqual([error.code, peer.text], ['ECONNRESET', '']);
+    listener.close();
+  });
 });

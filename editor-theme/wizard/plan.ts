@@ -97,28 +97,37 @@ export function unsourced({ label, sources, proposal }: Plan): string[] {
     : [];
 }
 
+const isSame = (one: string, other: string): boolean => one.toLowerCase() === other.toLowerCase();
+
 /** The label's variables for one record of the sample. */
 export function variablesFor({ sources }: Plan, record: Record<string, string>): Record<string, string> {
   const given = Object.entries(sources).flatMap(([name, { field, text }]) => {
     const value = field ? record[field] : text;
-    return value === undefined ? [] : [[name.toLowerCase(), value]];
+    return value === undefined ? [] : [[name, value]];
   });
-  return Object.fromEntries([
-    ...Object.entries(record).map(([name, value]) => [name.toLowerCase(), value]),
-    ...given,
-  ]);
+  const others = Object.entries(record).filter(
+    ([field]) => !Object.keys(sources).some((name) => isSame(name, field)),
+  );
+  return Object.fromEntries([...others, ...given]);
 }
 
-/** A field that is linked loses its own name, unless it is linked to that too. */
-function linksOf({ sources, quantityField }: Plan): { field: string; variable: string }[] {
-  const all = Object.entries(sources).flatMap(([variable, { field }]) =>
-    field ? [{ field, variable }] : [],
-  );
-  const isOwn = ({ field, variable }: (typeof all)[number]): boolean =>
-    field.toLowerCase() === variable.toLowerCase();
-  if (quantityField && !all.some((link) => link.field === quantityField && isOwn(link)))
-    all.push({ field: quantityField, variable: quantityField });
-  return all.filter(({ field }) => all.some((link) => link.field === field && !isOwn(link)));
+interface Link {
+  field: string;
+  variable: string;
+}
+
+function linksOf({ sources, quantityField, proposal }: Plan): Link[] {
+  return (proposal?.fields ?? []).flatMap((field) => {
+    const variables = Object.keys(sources).filter((name) => sources[name]!.field === field);
+    // A field that is linked loses its own name, unless it is linked to that too.
+    if (field === quantityField && !variables.some((name) => isSame(name, field))) variables.push(field);
+    // One that has the name of a variable which is filled otherwise must make way.
+    if (variables.length === 0 && Object.keys(sources).some((name) => isSame(name, field)))
+      variables.push(`Data${field}`);
+    return variables.every((name) => isSame(name, field))
+      ? []
+      : variables.map((variable) => ({ field, variable }));
+  });
 }
 
 export function howToSend(plan: Plan): string {
@@ -149,7 +158,7 @@ function stepsOf(plan: Plan): Unplaced[] {
   const setPrinter = printer ? [{ type: 'lw-set-printer', printer: literal(printer) }] : [];
   if (isCommandFile(plan)) return [trigger, ...setPrinter, { ...proposal!.settings, type: COMMAND_FILE }];
   const links = linksOf(plan);
-  const earlier = (proposal?.settings.links ?? []) as typeof links;
+  const earlier = (proposal?.settings.links ?? []) as Link[];
   const filter = proposal && {
     ...proposal.settings,
     type: proposal.type,
@@ -168,10 +177,7 @@ function stepsOf(plan: Plan): Unplaced[] {
 }
 
 /** The builder may have linked fields already, and the wizard knows those by their new names. */
-function throughLinks<Link extends { field: string; variable: string }>(
-  earlier: Link[],
-  links: Link[],
-): Link[] {
+function throughLinks(earlier: Link[], links: Link[]): Link[] {
   const traced = links.map((link) => ({
     ...link,
     field: earlier.find(({ variable }) => variable === link.field)?.field ?? link.field,

@@ -237,6 +237,23 @@ describe('the editor, from the first run on', () => {
     );
   });
 
+  it('lets a fixed text take the place of a field of the same name', async () => {
+    await press('New trigger', sidebar);
+    await view.getByLabel('Name').fill('Fixed');
+    await press('Next');
+    await press('Try an example');
+    await press('Next');
+    await view.getByLabel('Lot').selectOption({ label: 'A fixed text…' });
+    await view.getByLabel('Text for Lot').fill('L9');
+    await press('Next');
+    await press('Create');
+    const [trigger, filter, , print] = await wizardsFlow('Fixed');
+    assert.deepEqual(
+      [trigger.variables, filter.links, print.quantity],
+      [{ Lot: 'L9' }, [{ field: 'Lot', variable: 'DataLot' }], '[Quantity]'],
+    );
+  });
+
   it("skips the sample for a database, and ends in the trigger's dialog", async () => {
     await press('New trigger', sidebar);
     await view.getByRole('radio', { name: 'Database' }).check();

@@ -141,10 +141,14 @@ export function ElementPanel({
     );
   };
   const set = (name: string, value: unknown): void =>
-    change({ [name]: value, ...(name === 'path' && { data: undefined, path: value ?? '' }) }, name);
+    change(
+      { [name]: value, ...(name === 'path' && { data: undefined, value: undefined, path: value ?? '' }) },
+      name,
+    );
   const main = MAIN_SETTINGS[element.type];
   const isHidden = (name: string): boolean =>
-    WITHOUT_FIELD.includes(name) && !(name === 'columns' && element.type === 'barcode');
+    (WITHOUT_FIELD.includes(name) && !(name === 'columns' && element.type === 'barcode')) ||
+    (name === 'value' && element.type === 'image' && element.value === undefined);
   const more = Object.keys(own.properties!).filter(
     (name) => ![...main, ...PLACE].includes(name) && !isHidden(name),
   );
@@ -159,7 +163,7 @@ export function ElementPanel({
         <FileButton
           icon="upload"
           accept={PICTURE_TYPES}
-          onFile={async (file) => change({ data: await asBase64(file), path: undefined })}
+          onFile={async (file) => change({ data: await asBase64(file), path: undefined, value: undefined })}
         >
           Choose another picture
         </FileButton>

@@ -27,11 +27,9 @@ export interface Setting {
 
 /** The first pass over a list only checks it, so it has effects that do nothing. */
 export interface Effects {
-  print(order: PrintOrder, line: number): MaybePromise;
+  print(order: PrintOrder, line: number, jobName: string | undefined): MaybePromise;
   exportLabel(command: CommandOf<'export'>, label: Label, destination: Destination): MaybePromise;
-  signal(
-    command: CommandOf<'create-file' | 'delete-file' | 'message' | 'job-name' | 'qualifier'>,
-  ): MaybePromise;
+  signal(command: CommandOf<'create-file' | 'delete-file' | 'message' | 'qualifier'>): MaybePromise;
   warn(message: string, line: number): void;
 }
 
@@ -53,6 +51,9 @@ export class Interpreter {
   /** What the stream that is under way was begun with. */
   private stream?: Selection;
   private inSession = false;
+  /** From PRINTJOBNAME, until a print takes it. */
+  private nextName?: string;
+  private lastName?: string;
   private ignoresErrors = false;
   private internal: Lookup;
 
@@ -92,6 +93,9 @@ export class Interpreter {
       case 'settings':
         this.settings = { ...this.settings, ...command.settings };
         this.selection = undefined;
+        return;
+      case 'job-name':
+        this.nextName = command.name;
         return;
       case 'data-source':
         return this.chooseData(command);
@@ -180,6 +184,16 @@ export class Interpreter {
     ));
   }
 
+  /** A name holds for one print, or for one session. */
+  private takeName(): void {
+    if (this.inSession && this.stream) return;
+    if (this.nextName !== this.settings.jobName) {
+      this.settings = { ...this.settings, jobName: this.nextName };
+      this.selection = undefined;
+    }
+    this.nextName = undefined;
+  }
+
   /** `skip` counts from the start of a stream, so in a session the first print's holds for those after it. */
   private streamFor(skip: number | undefined): [stream: Selection, isNew: boolean] {
     const before = this.selection;
@@ -196,7 +210,10 @@ export class Interpreter {
   private print({ quantity, skip, copies = 1, sets = 1, values: own, line }: Print & Command): MaybePromise {
     const { label, values, stepping, dataSource } = this.current('PRINT');
     const { data } = this.setting;
-    const [{ destination, settings }, separate] = this.streamFor(skip);
+    this.takeName();
+    const [{ destination, settings }, isNew] = this.streamFor(skip);
+    const separate = isNew || settings.jobName !== this.lastName;
+    this.lastName = settings.jobName;
     const run: Run = {
       values: (name) => own?.(name) ?? values.get(fold(name)) ?? data(name),
       internal: this.internal,
@@ -206,6 +223,6 @@ export class Interpreter {
       stepping,
       dataSource,
     };
-    return this.effects.print({ label, destination, run, settings, separate }, line);
+    return this.effects.print({ label, destination, run, settings, separate }, line, this.settings.jobName);
   }
 }

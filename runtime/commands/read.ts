@@ -5,6 +5,7 @@ import { sourceOf } from '../filters/input.js';
 import type { FilterInput } from '../filters/record.js';
 import { isWorkbook } from '../filters/xlsx/sheet.js';
 import { sniffedText } from '../filters/sniff.js';
+import { closedFormat } from '../labels/closed-formats.js';
 import type { CommandList, ReadOptions } from './command.js';
 import { readCsv } from './formats/csv.js';
 import { isJobLine, readJob } from './formats/job.js';
@@ -17,7 +18,12 @@ const COMMAND_COLUMN = /(^|[,;\t|])[ "]*@(label|quantity)[ "]*(?=[,;\t|]|$)/gi;
 const LINES_TO_LOOK_AT = 50;
 
 function detect(source: TextSource, options: ReadOptions): Format {
-  if (typeof source !== 'string' && isWorkbook(source)) return 'csv';
+  // NiceLabel's labels begin as workbooks do.
+  if (typeof source !== 'string' && isWorkbook(source)) {
+    const closed = closedFormat(options.name ?? '');
+    if (closed) throw closed;
+    return 'csv';
+  }
   const start = sniffedText(source, options);
   // The root element tells which XML it is.
   if (/^\s*</.test(start)) return 'auto';

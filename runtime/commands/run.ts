@@ -93,7 +93,7 @@ async function survey(list: CommandList, scene: Scene, setting: Setting): Promis
     exportLabel: () => void (found.acts = true),
     signal(command) {
       if (command.kind === 'qualifier') found.qualifier = command.character;
-      found.acts ||= command.kind !== 'job-name';
+      found.acts = true;
     },
     warn() {},
   });
@@ -118,9 +118,8 @@ function showMessage({ job, service, output }: Scene, message: Message, holds: b
 
 function effectsIn(scene: Scene, list: CommandList, options: RunOptions, onPrint: () => void): Effects {
   const { job, output, workspace } = scene;
-  let jobName: string | undefined;
   return {
-    print(order, line) {
+    print(order, line, jobName) {
       onPrint();
       job.name ??= jobName;
       order.where = list.where(line);
@@ -138,9 +137,8 @@ function effectsIn(scene: Scene, list: CommandList, options: RunOptions, onPrint
         await output.afterDelivery(entry);
     },
     signal(command) {
-      if (command.kind === 'job-name') jobName = command.name;
-      else if (command.kind === 'message') return showMessage(scene, command, options.nicewatch ?? false);
-      else if (command.kind !== 'qualifier') return output.afterDelivery(fileEntry(command));
+      if (command.kind === 'message') return showMessage(scene, command, options.nicewatch ?? false);
+      if (command.kind !== 'qualifier') return output.afterDelivery(fileEntry(command));
     },
     warn: (message, line) => scene.warn(`${list.where(line)}: ${message}`),
   };

@@ -30,7 +30,8 @@ export interface Selection {
 
 /** `given` has its offsets in dots, as command files write them. */
 export function select(destination: Destination, given: PrintSettings): Selection {
-  const settings = { ...given };
+  // A file has no queue to show a name in, and two names would make two documents of it.
+  const settings = { ...given, ...(destination.file && { jobName: undefined }) };
   for (const offset of ['offsetX', 'offsetY'] as const) {
     const dots = given[offset];
     if (dots !== undefined) settings[offset] = (dots * MILLIMETRES_IN_INCH) / destination.target.dpi;

@@ -15,6 +15,12 @@ const isProse = (row: Row): boolean => !allNames(row) || filled(row).join(' ').s
 
 const isSentence = ({ cells }: Row): boolean => cells.slice(1).every((cell) => cell.startsWith(' '));
 
+const hasDigit = (cell = ''): boolean => /\d/.test(cell);
+
+/** The cells of `row` that stand above a column of codes or numbers. */
+const aboveCodes = (row: Row, below: Row[]): string[] =>
+  row.cells.filter((_, i) => below.length > 0 && below.every(({ cells }) => hasDigit(cells[i])));
+
 /** Whether `rows[i]` can be a title above the header `rows[header]`. */
 function isTitle(rows: Row[], i: number, header: number): boolean {
   const row = rows[i]!;
@@ -28,8 +34,12 @@ function isTitle(rows: Row[], i: number, header: number): boolean {
   }
   if (/^(#\s|\/\/)/.test(cells[0]!) && cells.length !== names.length) return true;
   const headsData = below?.cells.length === rows[header]!.cells.length && !allNames(below);
-  if (isSentence(row) && !isSentence(rows[header]!) && (apart || (headsData && cells.length < names.length)))
-    return true;
+  if (isSentence(row) && !isSentence(rows[header]!)) {
+    if (apart || (headsData && cells.length < names.length)) return true;
+    // "Stock list, week 7" is as wide as "Name,Sku", which is no record where all below it have a number there.
+    const codes = aboveCodes(rows[header]!, rows.slice(header + 1));
+    if (cells.length === 2 && isProse(row) && !codes.every(hasDigit)) return true;
+  }
   if (headsData && cells.some((cell) => DATE.test(cell)) && !below.cells.some((cell) => DATE.test(cell)))
     return true;
   if (!allNames(row)) return apart || cells.length < names.length || cells[0]!.endsWith(':');
@@ -66,12 +76,9 @@ export function findHeader(rows: Row[], expected: readonly string[] = []): numbe
 /** Where columns are taken by number, nothing else shows whether the first row is a header or a record. */
 export function isHeader([first, ...below]: Row[], names: readonly string[]): boolean {
   if (!first || filled(first).some((cell) => names.some((name) => fold(name) === fold(cell)))) return true;
-  const hasDigit = (cell = ''): boolean => /\d/.test(cell);
   if (!allNames(first)) return false;
   // A column of codes or numbers tells: its name has no digit.
-  const coded = first.cells.filter(
-    (_, i) => below.length > 0 && below.every(({ cells }) => hasDigit(cells[i])),
-  );
+  const coded = aboveCodes(first, below);
   if (coded.length > 0) return !coded.every(hasDigit);
   throw new LabelwireError(
     'header-ambiguous',

@@ -55,6 +55,7 @@ export const storedLabelSchema = z.object({
   label: z.string(),
   version: z.string().describe('The hash of the label file as it then was.'),
   printer: z.string(),
+  printName: z.string().optional().describe('The name that a command file gave its print.'),
   variables: z.record(z.string(), z.string()),
 });
 

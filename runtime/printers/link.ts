@@ -16,6 +16,8 @@ export interface Parcel extends Rendered {
   /** What the labels were first rendered in, which is what a file gets. */
   language: Language;
   tray?: string;
+  /** The name that a command file gave the print. */
+  jobName?: string;
   /** For output to a file: it begins the file anew. */
   replaces?: boolean;
 }

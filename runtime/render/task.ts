@@ -26,6 +26,8 @@ export interface PrintSettings {
   offsetX?: number;
   offsetY?: number;
   tray?: string;
+  /** What the printer's queue and the list of labels call this print. */
+  jobName?: string;
   /** Cut after this many labels, or once after the last. */
   cut?: number | 'job';
   /** Places to leave empty on the first sheet, or in the first row of a roll with several labels across. */

@@ -19,7 +19,7 @@ const BAND = {
 
 describe('what a user may see and use', () => {
   const as = {};
-  let server, north, south, failed;
+  let server, workspace, north, south, failed;
   const get = async (who, path) => (await server.api('GET', path, undefined, as[who])).body;
   const print = async (who, printer, Patient = PATIENT) =>
     (
@@ -36,9 +36,13 @@ describe('what a user may see and use', () => {
       North: { url, status: 'off', aliases: ['N1'] },
       South: { url: (await sinkPrinter()).url, status: 'off' },
     };
-    server = await startServer(
-      await makeWorkspace({ printers, labels: { band: BAND }, settings: { sensitive: ['patient'] } }),
-    );
+    workspace = await makeWorkspace({
+      printers,
+      labels: { band: BAND },
+      settings: { sensitive: ['patient'] },
+    });
+    server = await startServer(workspace);
+    as.admin = await addUser(server, 'ada', { role: 'admin' });
     as.operator = await addUser(server, 'olga', { role: 'operator' });
     as.viewer = await addUser(server, 'vic', { role: 'viewer' });
     as.nurse = await addUser(server, 'nina', { role: 'operator', printers: ['N1'] });
@@ -46,6 +50,35 @@ describe('what a user may see and use', () => {
     failed = await print('operator', 'North', `${PATIENT} 2`);
   });
   after(() => server?.kill());
+
+  describe('a password in a label file', () => {
+    const withSource = (source) => ({ ...BAND, dataSource: { table: 't', ...source } });
+    const SOURCES = [
+      { url: 'postgres://erp:hunter2@127.0.0.1/sales' },
+      { url: 'mysql://erp@site:a/b@hunter2@127.0.0.1:3306/sales' },
+      { url: 'mssql://127.0.0.1/sales?user=erp&Password=hunter2' },
+      { url: 'postgres://127.0.0.1/sales', password: 'hunter2' },
+    ];
+
+    for (const [i, source] of SOURCES.entries()) {
+      it(`is refused, and hidden from viewers: ${JSON.stringify(source)}`, async () => {
+        const { status, body } = await server.api('PUT', '/labels/erp', withSource(source), as.admin);
+        assert.deepEqual([status, body.code], [422, 'label-invalid']);
+        assert.match(body.detail, /environment variable/);
+        workspace.write(`labels/erp${i}.label.json`, JSON.stringify(withSource(source)));
+        await until(async () => (await get('viewer', `/labels/erp${i}`)).dataSource);
+        for (const path of [`/labels/erp${i}`, '/labels', '/events'])
+          assert.doesNotMatch(JSON.stringify(await get('viewer', path)), /hunter2/);
+        assert.deepEqual(await get('admin', `/labels/erp${i}`), withSource(source));
+      });
+    }
+
+    it('may come from the environment', async () => {
+      const label = withSource({ url: 'postgres://erp:${ERP_PASSWORD}@127.0.0.1:5432/sales' });
+      assert.equal((await server.api('PUT', '/labels/erp', label, as.admin)).status, 201);
+      assert.deepEqual(await get('viewer', '/labels/erp'), label);
+    });
+  });
 
   describe('a limit to printers', () => {
     it('keeps the lists to those printers and their jobs', async () => {

@@ -196,6 +196,20 @@ describe('commands and filters in flows', () => {
     assert.deepEqual(origin(moved), [origin(plain)[0] + 8, origin(plain)[1] + 16]);
   });
 
+  it('holds a PRINTJOBNAME for one print, or one session', async () => {
+    const session = ['SESSIONSTART', 'SESSIONPRINT 1', 'SESSIONPRINT 1', 'SESSIONEND'];
+    const { body } = await server.post(
+      '/print?wait=60',
+      lines('LABEL carton', 'PRINTJOBNAME a', 'PRINT 1', 'PRINT 1', 'PRINTJOBNAME b', ...session, 'PRINT 1'),
+    );
+    const { items } = (await server.api('GET', `/jobs/${body.id}/labels`)).body;
+    assert.equal(body.name, 'a');
+    assert.deepEqual(
+      items.map(({ printName }) => printName),
+      ['a', undefined, 'b', 'b', undefined],
+    );
+  });
+
   it('makes one document of a session, and one of each PRINT', async () => {
     const prints = ['SET Sku = 1', 'PRINT 1', 'SET Sku = 2', 'PRINT 1'];
     workspace.write('samples/apart.job', lines('LABEL carton', ...prints));

@@ -178,6 +178,11 @@ describe('command files', () => {
     it(`refuses ${JSON.stringify(data).slice(0, 70)}`, () => run.refuses(data, code, message));
   }
 
+  it('tells a NiceLabel label from the old workbook that it resembles', async () => {
+    const { error } = await run(Buffer.from('d0cf11e0a1b11ae10000', 'hex'), 'carton.lbl');
+    assert.equal(error.code, 'label-format-closed');
+  });
+
   it('fetches no DTD or entity, and expands none without bound', async () => {
     let requests = 0;
     const server = createServer((_, response) => response.end(String(++requests)));

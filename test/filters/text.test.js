@@ -44,6 +44,8 @@ describe('the text filter', () => {
     ['a,b\n"x, ""y""","1\r\n2"\n', [{ a: 'x, "y"', b: '1\r\n2' }]],
     ['a;b\n4,50;1,5\n', [{ a: '4,50', b: '1,5' }]],
     ['a,b\n12" pipe,x\n', [{ a: '12" pipe', b: 'x' }]],
+    ['Stock list, week 7\nName,Sku\nBolt,1\n', [{ Name: 'Bolt', Sku: '1' }]],
+    ['Item name, Sku\nBolt,A1\n', [{ 'Item name': 'Bolt', Sku: 'A1' }]],
     ['Sku\n001\n002\n', [{ Sku: '001' }, { Sku: '002' }]],
     ['a,b\n x , y\n', [{ a: ' x ', b: ' y' }], { trim: false }],
     ['1,x\n', [{ Column1: '1', Column2: 'x' }], { header: false }],

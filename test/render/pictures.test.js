@@ -40,6 +40,11 @@ const image = (more) => ({ type: 'image', x: 5, y: 5, path: '[File]', ...more })
 const using = (bytes) => ({ values: { File: 'logo' }, assets: [assetOf('logo', bytes)] });
 
 describe('pictures and shapes', () => {
+  it('takes the path as `value`, as other elements take their content', async () => {
+    const draw = (more) => renderOne([image(more)], using(FILES.png));
+    assert.deepEqual(await draw({ path: undefined, value: '[File]' }), await draw());
+  });
+
   for (const [type, bytes] of Object.entries(FILES)) {
     it(`draws a ${type} at its width, in proportion`, async () => {
       assertSameBox(inkOf(await renderOne([image({ width: 20 })], using(bytes))), {

@@ -1,8 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { z } from 'zod';
+import { hasRole } from '../../access/caller.js';
 import { LabelwireError, quote, reportOf } from '../../base/errors.js';
 import { editedText } from '../../base/json-file.js';
 import { overlay, Variables } from '../../base/variables.js';
+import { withoutPasswords } from '../../labels/data/passwords.js';
 import { readSource, saveLabel } from '../../labels/editing.js';
 import type { LabelEntry } from '../../labels/library.js';
 import { pictureTarget, renderTask, taskOf, trialRow } from '../../service/label-render.js';
@@ -92,12 +94,17 @@ export default [
     role: 'viewer',
     summary: 'The label file as it is on disk, with an ETag. Write a slash in the name as %2F.',
     answers: 'application/json',
-    async handle({ service, params, request, response }) {
+    async handle({ service, caller, params, request, response }) {
       const entry = entryOf(service, params.name!);
       const { source, revision } = await readSource(entry.path);
       response.setHeader('etag', `"${revision}"`);
       if (hasTag(request.headers['if-none-match'] ?? '', revision)) return new Answer(304);
-      return new Answer(200, source, entry.kind === 'zpl' ? 'text/plain; charset=utf-8' : 'application/json');
+      if (entry.kind === 'zpl') return new Answer(200, source, 'text/plain; charset=utf-8');
+      return new Answer(
+        200,
+        hasRole(caller, 'admin') ? source : withoutPasswords(source),
+        'application/json',
+      );
     },
   }),
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { holdsPassword } from './passwords.js';
 
 const text = z.string().min(1);
 
@@ -9,6 +10,10 @@ export const dataSourceSchema = z
       .describe('A CSV or Excel file with a header row. A relative path starts in labels/.'),
     sheet: text.optional().describe('The sheet of an Excel file. The first where absent.'),
     url: text
+      .refine(
+        (url) => !holdsPassword(url),
+        'must not hold a password. Write "password": "${ERP_PASSWORD}", and set that environment variable',
+      )
       .optional()
       .describe(
         'A database: `postgres://`, `mysql://`, `mssql://` or `sqlite:file`. `${NAME}` is an environment variable.',

@@ -249,6 +249,7 @@ const image = z
     type: z.literal('image'),
     ...placed,
     path: z.string().optional().describe('A PNG, JPEG or SVG file, with [Name] for a variable.'),
+    value: z.string().optional().describe('Another name for "path".'),
     data: z.base64().optional().describe('The picture itself in Base64, in place of "path".'),
     width: length
       .optional()
@@ -264,7 +265,7 @@ const image = z
       .describe('Shows greys as patterns of dots. Otherwise each dot is black or white by its brightness.'),
   })
   .refine(
-    ({ path, data }) => (path === undefined) !== (data === undefined),
+    ({ path, value, data }) => [path, value, data].filter((one) => one !== undefined).length === 1,
     'An image takes either "path" or "data"',
   );
 

@@ -187,6 +187,7 @@ export function parseLabelFile(source: string, name: string): LabelFile {
     );
   }
   file.elements.forEach((element, index) => {
+    if (element.type === 'image') element.path ??= element.value;
     try {
       checkElement(element, file.elements.slice(0, index));
     } catch (error) {

@@ -82,14 +82,14 @@ export async function ippLink(endpoint: Endpoint, { printer, signal }: LinkConte
   const unscaled = isDocument(language) && listOf(abilities['print-scaling-supported']).includes('none');
 
   async function write(parcels: Parcel[]): Promise<'taken'> {
-    const { label, job, tray } = parcels[0]!;
+    const { label, job, tray, jobName } = parcels[0]!;
     const settings = {
       ...(unscaled && { 'print-scaling': 'none' }),
       ...(tray && { 'media-col': { 'media-source': tray } }),
     };
     const answer = await ask({
       operation: 'Print-Job',
-      attributes: { 'job-name': `${label.slice(0, 60)} ${job}`, 'document-format': format },
+      attributes: { 'job-name': `${(jobName ?? label).slice(0, 60)} ${job}`, 'document-format': format },
       job: Object.keys(settings).length > 0 ? settings : undefined,
       document: joinBytes(parcels),
     });

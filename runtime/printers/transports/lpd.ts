@@ -31,10 +31,10 @@ const lpd: Transport = async ({ printer, signal }) => {
       throw new Error(`the print server ${answer ? 'refused' : 'did not acknowledge'} ${what}`);
   }
 
-  async function announce({ label }: Parcel, length: number): Promise<void> {
+  async function announce({ label, jobName }: Parcel, length: number): Promise<void> {
     const host = word(hostname(), 31);
     const name = `A${String(++jobs % 1000).padStart(3, '0')}${host}`;
-    const title = word(label, 99);
+    const title = word(jobName ?? label, 99);
     // `l` prints the data as it is, control characters included.
     const control = `H${host}\nPlabelwire\nJ${title}\nldf${name}\nUdf${name}\nN${title}\n`;
     await step(`${RECEIVE_JOB}${queue}\n`, `a job for the queue ${queue}`);

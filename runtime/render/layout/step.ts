@@ -127,7 +127,7 @@ export class Step {
     if (!clear || this.overhang(clear) <= SLACK) return undefined;
     return new LabelwireError(
       'barcode-quiet-zone',
-      `Its quiet zone does not fit: it needs ${this.context.shown(this.overhang(clear))} more to the edge of the label. Move it, or make it smaller.`,
+      `Its quiet zone does not fit: it needs ${this.context.shown(this.overhang(clear))} more to the edge of the label. Move it, make it smaller, or set a lower "quietZone".`,
     );
   }
 

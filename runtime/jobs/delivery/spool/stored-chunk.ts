@@ -24,7 +24,7 @@ export interface ChunkValues {
 
 /** A chunk's labels one by one, from the job's label number `from` on. */
 export function* labelsOf(chunk: Omit<StoredChunk, 'id' | 'count'>, from = 1): Generator<StoredLabel> {
-  const { label, names } = JSON.parse(chunk.plan) as ChunkPlan;
+  const { label, names, settings } = JSON.parse(chunk.plan) as ChunkPlan;
   const { rows, copies } = JSON.parse(chunk.content) as ChunkValues;
   let row = -1;
   let rowEnd = 0;
@@ -38,6 +38,7 @@ export function* labelsOf(chunk: Omit<StoredChunk, 'id' | 'count'>, from = 1): G
         label: label.name,
         version: label.hash,
         printer: printer ?? chunk.printer,
+        ...(settings.jobName && { printName: settings.jobName }),
         variables: Object.fromEntries(names.map((name, i) => [name, values[i]!])),
       };
     }

@@ -29,6 +29,12 @@ export default defineAction({
     value: field.text({ title: 'Value', help: 'The text or the formula.', default: '', template: true }),
   },
   sets: ({ variable }) => [variable],
+  cautions: ({ variable }) =>
+    /^(UserName|Hostname)$/i.test(variable)
+      ? [
+          `${variable} always tells of the sender, so labels and formulas will not see this value. Use another name.`,
+        ]
+      : [],
   prepare: ({ value, valueType }): ((lookup: Lookup) => string) =>
     valueType === 'formula' ? compileExpression(value).text : compileTemplate(value).expand,
   run({ variable }, step, valueOf) {

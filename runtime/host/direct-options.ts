@@ -15,9 +15,12 @@ function assignment(text: string, earlier: Record<string, string> = {}): Record<
   return Object.fromEntries([...others, [name, text.slice(sign + 1)]]);
 }
 
+export function withSetOption(command: Command): Command {
+  return command.option('--set <name=value>', 'a value for a variable; give it once for each', assignment);
+}
+
 export function withDirectOptions(command: Command): Command {
-  return withCommonOptions(command)
-    .option('--set <name=value>', 'a value for a variable; give it once for each', assignment)
+  return withSetOption(withCommonOptions(command))
     .option('--dry-run', 'list the labels, and print nothing')
     .option('--wait <seconds>', 'how long to wait for a printer that takes nothing', wholeNumber(1), 15);
 }

@@ -2,6 +2,7 @@ import { basename, join, resolve } from 'node:path';
 import { isHarmless, NOT_LOADED } from '../../nodes/kit/harmless.js';
 import { describeNode } from '../../nodes/kit/red.js';
 import { silentLog } from '../base/log.js';
+import type { Values } from '../base/variables.js';
 import type { Preview } from '../jobs/preview.js';
 import type { Service } from '../service/service.js';
 import { readFlowFile, type FlowNode } from '../workspace/flow-file.js';
@@ -27,11 +28,13 @@ export async function previewFile(
   service: Service,
   triggerName: string,
   file: string,
-  flows?: string,
+  { flows, set: variables }: { flows?: string; set?: Values },
 ): Promise<Preview> {
   const data = await readGivenFile(file);
   const flowFile = flows ? resolve(flows) : join(service.workspace.folder, 'flows.json');
   const settings = { ...commonSettings(service, flowFile, silentLog), readOnly: true };
   await startFlows(headlessNodeRed(readFlowFile(flowFile).map(defused), settings));
-  return service.triggers.find(triggerName).preview({ data, name: basename(file), filePath: resolve(file) });
+  return service.triggers
+    .find(triggerName)
+    .preview({ data, name: basename(file), filePath: resolve(file), variables });
 }

@@ -87,6 +87,12 @@ describe('the command line', () => {
       assert.deepEqual([workspace.list('data'), workspace.list('out')], [[], []]);
     });
 
+    it('takes variables from --set', async () => {
+      const workspace = await makeWorkspace({ files: { 'one.csv': 'Name,Sku\nBolt,1\n' } });
+      const result = await preview(workspace, 'items', 'one.csv', '--json', '--set', 'Lot=L7');
+      assert.deepEqual(result.json()[0].variables, { Name: 'Bolt', Sku: '1', Lot: 'L7' });
+    });
+
     it('gives the line of a bad row, and no labels', async () => {
       const workspace = await makeWorkspace({ files: { 'bad.csv': 'Name,Sku\nBolt,1\nNut,\n' } });
       const { status, stdout, stderr } = await preview(workspace, 'items', 'bad.csv', '--json');

@@ -1,14 +1,23 @@
-// One suite for the store, on both databases.
+// One suite for the store, on both databases. Entries and gates are in delivery/spool.test.js, also on both.
 import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { Cluster } from '#runtime/jobs/cluster/cluster';
+import alerts from '#runtime/jobs/store/parts/alerts';
 import counters from '#runtime/jobs/store/parts/counters';
+import events from '#runtime/jobs/store/parts/events';
 import jobLabels from '#runtime/jobs/store/parts/job-labels';
 import journal from '#runtime/jobs/store/parts/journal';
 import memory from '#runtime/jobs/store/parts/memory';
 import queues from '#runtime/jobs/store/parts/queues';
+import retention from '#runtime/jobs/store/parts/retention';
+import review from '#runtime/jobs/store/parts/review';
 import sending from '#runtime/jobs/store/parts/sending';
+import servers from '#runtime/jobs/store/parts/servers';
 import spool from '#runtime/jobs/store/parts/spool';
+import stations from '#runtime/jobs/store/parts/stations';
+import users from '#runtime/jobs/store/parts/users';
+import valueIndex from '#runtime/jobs/store/parts/value-index';
 import { SqliteStore } from '#runtime/jobs/store/sqlite-store';
 import { freshDatabase } from '../support/databases.js';
 import { temporaryFolder } from '../support/workspace.js';
@@ -39,6 +48,11 @@ const DATABASES = {
 
 const FAULT = { code: 'bad', message: 'Bad.' };
 const ALL_BYTES = Uint8Array.from({ length: 256 }, (_, i) => i);
+
+/** PostgreSQL cannot compress it to fit an index. */
+const LONG = createHash('shake256', { outputLength: 4000 }).digest('hex');
+/** Each pair is one text to a database that cuts it short, or replaces what it cannot hold. */
+const AWKWARD_KEYS = [`${LONG}a`, `${LONG}b`, 'a\0', 'a\uFFFD', 'a\ud800', 'a\ud801'];
 
 for (const [name, make] of Object.entries(DATABASES)) {
   describe(`the store on ${name}`, () => {
@@ -81,6 +95,7 @@ for (const [name, make] of Object.entries(DATABASES)) {
       store.part(spool).release({ job, chunks, final, warnings: [] });
     const take = async (printer, most) => (await store.part(sending).take({ printer, most })).parcels;
     const textOf = (parcels) => parcels.map(({ bytes }) => Buffer.from(bytes)).join('');
+    const idsOf = ({ items }) => items.map(({ id }) => id);
     const summary = (id) => store.part(journal).summary(id);
 
     before(async function () {
@@ -200,6 +215,156 @@ for (const [name, make] of Object.entries(DATABASES)) {
       );
     });
 
+    it('keeps any two keys apart, whatever their length and characters', async () => {
+      const range = { key: 'keyed', start: 0, step: 1, max: 99 };
+      for (const [i, key] of AWKWARD_KEYS.entries()) {
+        await store.part(counters).reserveFor(range, key);
+        await store.part(memory).set(LONG, key, i);
+        await store.part(stations).set(key, [[LONG, String(i)]], 1);
+      }
+      for (const [i, key] of AWKWARD_KEYS.entries()) {
+        assert.equal(await store.part(counters).reserveFor(range, key), i);
+        assert.equal(await store.part(counters).numberOf('keyed', key), i);
+        assert.equal(await store.part(memory).get(LONG, key), i);
+        assert.equal((await store.part(stations).list(key))[0].value, String(i));
+      }
+      assert.deepEqual(await store.part(memory).all(LONG), new Map(AWKWARD_KEYS.map((key, i) => [key, i])));
+    });
+
+    it('takes unused serial numbers back, unless later ones have been given', async () => {
+      const [part, range] = [store.part(counters), { key: 'back', start: 1, step: 1, max: 12 }];
+      await part.reserve(range, 1, 10);
+      assert.deepEqual(await part.reserve(range, 1, 5, { reserved: 10, used: 3 }), { first: 4, count: 5 });
+      await part.giveBack('back', { reserved: 10, used: 3 });
+      assert.deepEqual(await part.reserve(range, 5, 5), { first: 9, count: 4 });
+      assert.equal(await part.last('back'), 8);
+    });
+
+    it('sends failed-over labels home, expires them, and settles unknown ones', async () => {
+      const [id, part] = [await accepted(), store.part(queues)];
+      await hold(id, 'Home', 'abc');
+      await release(id);
+      const [{ chunk }] = await take('Home', 1);
+      const changes = [{ chunk, offset: 0, count: 1, from: ['writing'], to: 'unknown' }];
+      await store.part(sending).record({ printer: 'Home', changes });
+      await part.move([chunk], 'Home', 'Spare', false);
+      const { printer, queued } = (await part.overview()).backlogs.find(({ home }) => home === 'Home');
+      assert.deepEqual([printer, queued], ['Spare', 2]);
+      await part.sendHome('Spare', 'Home');
+      assert.equal((await part.expire('Home', 'Home', Date.now() + 1000)).labels, 2);
+      assert.deepEqual(idsOf((await store.part(review).piles(['Home'])).unknown), [id]);
+      await store.part(jobLabels).settle(id, { from: 1, to: 3 }, 'queued');
+      assert.equal((await store.part(sending).take({ printer: 'Home', most: 10 })).stale, chunk);
+      const rendered = { bytes: Buffer.from('ABC'), ends: [1, 2, 3], counts: [1, 1, 1] };
+      await store.part(sending).refill(chunk, rendered, 'zpl');
+      assert.equal(textOf(await take('Home', 10)), 'A');
+    });
+
+    it('lists failed jobs until they are dismissed or tried again', async () => {
+      const ids = [await accepted(), await accepted(), await accepted()];
+      for (const id of ids) await store.part(journal).fail(id, FAULT, []);
+      await accepted({ details: { parent: ids[1] } });
+      await store.part(review).dismiss(ids[0], true);
+      assert.deepEqual(idsOf((await store.part(review).piles()).failed), [ids[2]]);
+    });
+
+    it('finds jobs and events by names in any letter case, of any alphabet', async () => {
+      for (const [name, asked] of [
+        ['Größe Ä', 'GRÖßE ä'],
+        ['Склад 100%', 'сКЛАД 100%'],
+        ['ΟΔΟΣ', 'οδος'],
+        ['Οδος 2', 'ΟΔΟΣ 2'],
+      ]) {
+        const id = await accepted({ trigger: name, details: { name: `(${name})` } });
+        for (const filter of [{ trigger: asked }, { name: `${asked})` }])
+          assert.deepEqual(idsOf(await store.part(valueIndex).jobs({ limit: 9, ...filter })), [id]);
+        const about = { message: `${name}.`, printer: name, trigger: name, user: name };
+        await store
+          .part(events)
+          .add([{ at: new Date().toISOString(), type: 'audit', level: 'info', ...about }]);
+        const filter = { q: `${asked}.`, printer: asked, trigger: asked, user: asked, types: ['audit'] };
+        assert.equal((await store.part(events).list({ limit: 9, ...filter })).items.length, 1);
+      }
+    });
+
+    it('searches before and after indexing, and forgets a job that is too old', async () => {
+      const [id, index] = [await accepted({ trigger: 'Brief' }), store.part(valueIndex)];
+      await hold(id, 'Old', `${'q'.repeat(2000)}Éz`);
+      await release(id);
+      const found = async (q) => (await index.labels({ q, limit: 9 })).items.map((label) => label.index);
+      assert.deepEqual(await found('é'), [2001]);
+      while (await index.addBlock());
+      assert.deepEqual([await found('é'), await found('Z')], [[2001], [2002]]);
+      assert.deepEqual(await index.printersOf([id]), [{ job: id, printer: 'Old', home: 'Old' }]);
+      const hours = await index.activity(0, ['Old']);
+      assert.deepEqual(
+        hours.map(({ jobs, labels }) => [jobs, labels]),
+        [[1, 0]],
+      );
+
+      const cutoffs = { usual: 0, triggers: new Map([['brief', Date.now() + 3_600_000]]) };
+      assert.equal((await store.part(retention).dropJobs(0, cutoffs)).dropped, 0);
+      await store.part(jobLabels).cancel(id);
+      assert.equal((await store.part(retention).dropJobs(0, cutoffs)).dropped, 1);
+      await index.prune();
+      await store.part(retention).dropFiles((await store.part(retention).filesUsed(0)).hashes, 0);
+      await store.part(retention).shrink();
+      assert.deepEqual([await found('é'), await summary(id)], [[], undefined]);
+    });
+
+    it('pages through events, and drops the old ones', async () => {
+      const event = (at) => ({
+        at: new Date(at).toISOString(),
+        type: 'old',
+        level: 'error',
+        message: `${at}`,
+      });
+      await store.part(events).add([1, 2, 3].map(event));
+      const list = (more) => store.part(events).list({ limit: 2, level: 'warning', printers: [], ...more });
+      const messagesOf = ({ items }) => items.map(({ message }) => message).join();
+      const first = await list();
+      assert.deepEqual([messagesOf(first), messagesOf(await list({ cursor: first.next }))], ['3,2', '1']);
+      await store.part(retention).dropEvents(3);
+      assert.equal(messagesOf(await list()), '3');
+    });
+
+    it('raises a fault once, and ends it once', async () => {
+      const news = [];
+      for (const state of ['ended', 'raised', 'raised', 'ended', 'raised'])
+        news.push(await store.part(alerts).add({ state, message: 'a\0' }, 'printer Dock'));
+      assert.deepEqual(news, [false, true, false, true, true]);
+      assert.deepEqual(await store.part(alerts).faults(), [{ state: 'raised', message: 'a\0' }]);
+      assert.equal((await store.part(alerts).recent()).length, 3);
+    });
+
+    it("keeps users, and ends a user's logins, but not their tokens, with a new password", async () => {
+      const part = store.part(users);
+      const user = { key: 'maria', name: 'Maria', role: 'admin', printers: null, password: 'old' };
+      const token = (kind) => ({
+        ...{ id: kind, hash: kind, user_key: 'maria', kind, name: '' },
+        ...{ created_at: 2 ** 41, expires_at: null },
+      });
+      assert.deepEqual([await part.add(user), await part.add(user)], [true, false]);
+      for (const kind of ['session', 'token']) await part.addToken(token(kind));
+      await part.change('maria', { password: 'new' });
+      assert.deepEqual(await part.all(), { users: [{ ...user, password: 'new' }], tokens: [token('token')] });
+      await part.remove('maria');
+      assert.deepEqual(await part.all(), { users: [], tokens: [] });
+    });
+
+    it("keeps each server's last report, until it has been away for too long", async () => {
+      const listed = async () => (await store.part(servers).list()).map(({ name, report }) => name + report);
+      for (const [name, report] of [
+        ['b', 1],
+        ['a', 2],
+        ['b', 3],
+      ])
+        await store.part(servers).report(name, report, 0);
+      assert.deepEqual(await listed(), ['a2', 'b3']);
+      await store.part(servers).report('a', 4, Date.now() + 3_600_000);
+      assert.deepEqual(await listed(), ['a4']);
+    });
+
     it('applies the crash rule', async () => {
       const lane = 'crashed';
       const [again, unacknowledged] = [await accepted({ lane }), await accepted({ lane, repeatable: false })];
@@ -230,3 +395,20 @@ for (const [name, make] of Object.entries(DATABASES)) {
     });
   });
 }
+
+describe('a PostgreSQL database that cannot hold every character', () => {
+  it('is refused at the start', async function () {
+    const { url, query, drop } = await freshDatabase(this);
+    const narrow = new URL(`${url}_latin`);
+    const name = narrow.pathname.slice(1);
+    await query(`CREATE DATABASE ${name} ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0`);
+    const { store } = new Cluster('test', { url: narrow.href, readonly: false });
+    try {
+      await assert.rejects(store.open(), { code: 'database-encoding' });
+    } finally {
+      await store.close();
+      await query(`DROP DATABASE ${name} WITH (FORCE)`);
+      await drop();
+    }
+  });
+});

@@ -33,6 +33,7 @@ describe('the triggers that speak HTTP', () => {
           node('lw-set-variable', { variable: 'Text', value: 'login [UserName] [Hostname]' }),
           print(),
         ),
+        http('guarded', { credentials: { user: 'erp', password: 'right', token: 't0ken' } }, printing()),
         http('own', { port: ownPort }, printing()),
         http('beside', { port: ownPort }, printing()),
         http('reply', {}, node('lw-reply', { text: '{"got": "[Text]"}', statusCode: 201 }), print()),
@@ -137,6 +138,18 @@ describe('the triggers that speak HTTP', () => {
       await server.post('/login?UserName=boss', '', basic('erp:pä:ss'));
       await server.post('/login', '', { authorization: 'Bearer t0ken' });
       assert.deepEqual(await printed(), ['login erp 127.0.0.1', 'login  127.0.0.1']);
+    });
+
+    it('makes a sender wait after five wrong passwords, and no other login', async () => {
+      const statuses = [];
+      for (const password of ['1', '2', '3', '4', '5', 'right']) {
+        assert.equal((await server.post('/guarded', 'none')).status, 401);
+        statuses.push((await server.post('/guarded', password, basic(`erp:${password}`))).status);
+      }
+      assert.deepEqual(statuses, [401, 401, 401, 401, 401, 429]);
+      await server.logged(/guarded: A login from 127.0.0.1 failed/);
+      await server.post('/guarded', 'by token', { authorization: 'Bearer t0ken' });
+      assert.deepEqual(await printed(), ['by token']);
     });
 
     it('gives the first job for an Idempotency-Key that comes again, also at the same moment', async () => {
@@ -308,6 +321,16 @@ describe('the triggers that speak HTTP', () => {
       assert.equal((await server.api('POST', '/triggers/plain/execute')).body.code, 'data-needed');
       assert.match((await server.api('POST', '/triggers/plane/execute')).body.detail, /Did you mean "plain"/);
       assert.deepEqual(await printed(), ['given']);
+    });
+
+    it('preview and execute make variables of further query parameters, which can be all the input', async () => {
+      const { body } = await server.api('POST', '/triggers/query/preview?pictures=0&Sku=007');
+      assert.deepEqual(JSON.parse(body.labels[0].variables.Text), { Lot: 'none', Sku: '007' });
+      await server.api('POST', '/triggers/query/execute?name=a.txt&Lot=L1', 'data');
+      assert.deepEqual(
+        (await printed()).map((text) => JSON.parse(text)),
+        [{ Lot: 'L1', Sku: 'none' }],
+      );
     });
 
     it('a stopped trigger answers 503, and counts its jobs', async () => {

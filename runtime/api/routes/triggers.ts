@@ -37,14 +37,27 @@ const previewSchema = z.object({
 
 const dataQuery = z.object({ name: z.string().max(255).optional().describe("The data's file name.") });
 
-/** An empty body asks for what the trigger would read by itself, unless it is named as a file. */
-function givenData({ body, query, request, caller }: Call<{ name?: string }, Buffer>): Input | undefined {
-  if (body.length === 0 && !query.name) return undefined;
+const previewQuery = dataQuery.extend({
+  limit: z.coerce.number().int().min(0).default(100).describe('The most labels to list.'),
+  pictures: z.coerce.number().int().min(0).max(100).default(10).describe('How many of them get a picture.'),
+});
+
+/**
+ * An empty body asks for what the trigger would read by itself, unless it is named as a file. Parameters other than
+ * the route's own are variables, as they are for the HTTP trigger.
+ */
+function givenData(call: Call<{ name?: string }, Buffer>, own: z.ZodObject): Input | undefined {
+  const { service, params, body, query, request, caller } = call;
+  const { searchParams } = new URL(request.url!, 'http://host');
+  const variables = [...searchParams].filter(([name]) => !Object.hasOwn(own.shape, name));
+  const variablesSuffice = variables.length > 0 && !service.triggers.describe(params.name!).fetches;
+  if (body.length === 0 && !query.name && !variablesSuffice) return undefined;
   const contentType = request.headers['content-type'];
   return {
     data: body,
     name: query.name,
     contentType,
+    variables: Object.fromEntries(variables),
     userName: caller.name,
     printers: caller.printers,
     hostname: senderOf(request.socket),
@@ -109,14 +122,14 @@ export default [
     path: '/triggers/:name/execute',
     role: 'operator',
     summary:
-      'Runs a trigger on the body, and answers with the job. With no body, runs it on what is waiting at its source, and answers with a list of jobs.',
+      'Runs a trigger on the body, and answers with the job. With no body, runs it on what is waiting at its source, and answers with a list of jobs. Further query parameters become variables.',
     query: dataQuery,
     body: rawBody,
     answers: 'application/json',
     status: 202,
     audit: ({ params }) => `executed the trigger ${params.name}`,
     async handle(call) {
-      const given = givenData(call);
+      const given = givenData(call, dataQuery);
       const jobs = await call.service.triggers.find(call.params.name!).execute(given);
       return given ? sendJob(call.response, 202, jobs[0]!) : new Answer(202, { items: jobs, next: null });
     },
@@ -126,22 +139,15 @@ export default [
     path: '/triggers/:name/preview',
     role: 'operator',
     summary:
-      'Shows the labels that the body, or else the first waiting input, would give. Nothing is printed or changed.',
-    query: dataQuery.extend({
-      limit: z.coerce.number().int().min(0).default(100).describe('The most labels to list.'),
-      pictures: z.coerce
-        .number()
-        .int()
-        .min(0)
-        .max(100)
-        .default(10)
-        .describe('How many of them get a picture.'),
-    }),
+      'Shows the labels that the body, or else the first waiting input, would give. Nothing is printed or changed. Further query parameters become variables.',
+    query: previewQuery,
     body: rawBody,
     answers: previewSchema,
     audit: false,
     async handle(call) {
-      const preview = await call.service.triggers.find(call.params.name!).preview(givenData(call));
+      const preview = await call.service.triggers
+        .find(call.params.name!)
+        .preview(givenData(call, previewQuery));
       return shown(preview, call.query.limit, call.query.pictures);
     },
   }),

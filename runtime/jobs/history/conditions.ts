@@ -6,6 +6,9 @@ export interface Page<Item> {
   next: string | null;
 }
 
+/** More than any alphabet has, and less than SQLite can nest. */
+const MOST_REPLACEMENTS = 90;
+
 /** Gathers the parts of a WHERE clause, leaving out each whose value is undefined. */
 export class Conditions {
   readonly parameters: Parameter[] = [];
@@ -32,13 +35,36 @@ export class Conditions {
     return this.add(places.join(list), ...places.slice(1).flatMap(() => values));
   }
 
-  /** Ignores the case of ASCII letters, and on PostgreSQL that of others too. */
+  /** The column holds this name, in any letter case. */
+  addName(column: string, name: string | undefined): this {
+    return this.addCaseless(column, name, (lowered) => `${lowered} = ?`);
+  }
+
+  /** The column holds this text somewhere, in any letter case. */
   addContains(column: string, text: string | undefined): this {
-    return this.add(
-      `${positionFunction(this.dialect)}(lower(${column}), lower(?)) > 0`,
-      text && storable(text),
+    return this.addCaseless(
+      column,
+      text,
+      (lowered) => `${positionFunction(this.dialect)}(${lowered}, ?) > 0`,
     );
   }
+
+  /** SQL's lower() may know only ASCII, so the other capitals that matter here are replaced one by one. */
+  private addCaseless(column: string, text: string | undefined, part: (lowered: string) => string): this {
+    if (text === undefined) return this;
+    const pairs = [...new Set(text.match(/[^\0-\x7f]/gu))]
+      .flatMap((letter) => [letter, letter.toUpperCase(), ...(lowerCase(letter) === 'σ' ? ['ς'] : [])])
+      .map((letter) => [letter, lowerCase(letter)] as const)
+      .filter(([letter, lower]) => letter !== lower && [...letter].length === 1);
+    const replacements = [...new Map(pairs)].slice(0, MOST_REPLACEMENTS);
+    const replaced = replacements.reduce((inner) => `replace(${inner}, ?, ?)`, column);
+    return this.add(part(`lower(${replaced})`), ...replacements.flat(), lowerCase(storable(text)));
+  }
+}
+
+/** A sigma's lower case depends on its place in the word. */
+function lowerCase(text: string): string {
+  return text.toLowerCase().replaceAll('ς', 'σ');
 }
 
 export function positionFunction(dialect: Dialect): string {

@@ -129,7 +129,7 @@ class Walk {
     return this.database.read((sql) => {
       const where = this.also(new Conditions(sql.dialect))
         .add(IN_SPAN, ...after, ...upTo)
-        .add('lower(trigger_name) = lower(?)', trigger)
+        .addName('trigger_name', trigger)
         .add('released_at >= ?', from)
         .add('released_at < ?', to)
         .addList(ON_PRINTERS, printers);

@@ -1,5 +1,4 @@
 // What the HTTP, SAP and SOAP triggers share: a path, perhaps a port, and a login.
-import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
@@ -13,6 +12,7 @@ import { senderOf } from '../ports.js';
 import { inputTooLarge } from '../too-large.js';
 import { HttpError, readBody } from './answers.js';
 import type { Dispatcher, Handler } from './dispatcher.js';
+import { OwnLogin } from './own-login.js';
 
 export interface EndpointSettings {
   path: string;
@@ -52,25 +52,6 @@ export function checkEndpoint({ path, port, user, password, certificate, key }: 
 
 function routeOf(path: string): string {
   return new URL(`http://host/${path.trim().replace(/^\/+/, '')}`).pathname;
-}
-
-const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-const matches = (given: string, wanted: string): boolean => timingSafeEqual(digest(given), digest(wanted));
-
-/** Gives the user's name, where the login has one. */
-function logIn(
-  { user, password, token }: EndpointSettings,
-  request: IncomingMessage,
-  response: ServerResponse,
-): string | undefined {
-  if (!password && !token) return callerOf(request)?.name;
-  const [, scheme = '', given = ''] = /^(\w+) +(.*)$/.exec(request.headers.authorization ?? '') ?? [];
-  if (token && /^bearer$/i.test(scheme) && matches(given, token)) return undefined;
-  if (password && /^basic$/i.test(scheme)) {
-    if (matches(Buffer.from(given, 'base64').toString(), `${user}:${password}`)) return user;
-  }
-  response.setHeader('www-authenticate', password ? 'Basic realm="Labelwire", charset="UTF-8"' : 'Bearer');
-  throw new HttpError(401, 'login-needed', scheme ? 'The login is wrong.' : 'This address needs a login.');
 }
 
 /** The main port has a gate that does this for all its paths. */
@@ -138,12 +119,13 @@ export function endpointSource(
   const { port, host, certificate, key } = settings;
   const path = routeOf(settings.path);
   const ownLogin = Boolean(settings.password || settings.token);
+  const login = new OwnLogin(settings);
 
   const handlerFor =
     (intake: Intake): Handler =>
     (request, response, url) => {
       if (port !== undefined) refuseForeign(request, host, intake);
-      const userName = logIn(settings, request, response);
+      const userName = ownLogin ? login.check(request, response, intake) : callerOf(request)?.name;
       const read = async (): Promise<Input> => {
         const { 'content-type': contentType, 'content-encoding': coding } = request.headers;
         const { inputBytes } = intake.workspace.limits;

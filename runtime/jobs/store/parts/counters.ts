@@ -1,4 +1,5 @@
 import { definePart, type Sql } from '../part.js';
+import { storedKey } from '../stored-key.js';
 
 /** Which numbers a counter has. `key` is its folded name. */
 export interface CounterRange {
@@ -45,7 +46,7 @@ async function readLast(sql: Sql, key: string): Promise<number | undefined> {
 async function readKeyed(sql: Sql, counter: string, key: string): Promise<number | undefined> {
   const row = await sql.get<{ number: number }>(
     'SELECT number FROM counter_keys WHERE counter = ? AND key = ?',
-    ...[counter, key],
+    ...[counter, storedKey(key)],
   );
   return row && Number(row.number);
 }
@@ -98,7 +99,7 @@ export default definePart({
         if (known !== undefined) return known;
         const { first, count } = await reserve(sql, range, 1, 1);
         if (count === 0) return undefined;
-        await sql.run('INSERT INTO counter_keys VALUES (?, ?, ?)', range.key, key, first);
+        await sql.run('INSERT INTO counter_keys VALUES (?, ?, ?)', range.key, storedKey(key), first);
         return first;
       }),
 

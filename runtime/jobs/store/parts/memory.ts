@@ -1,40 +1,43 @@
 import { definePart } from '../part.js';
+import { storedKey } from '../stored-key.js';
+
+interface Row {
+  /** JSON: the key as it was given, and the value. */
+  entry: string;
+}
+
+const entryOf = ({ entry }: Row): [string, unknown] => JSON.parse(entry);
 
 /** Small things that outlast a restart, as JSON by area and key: what a trigger has seen, what was stopped. */
 export default definePart({
   name: 'memory',
   migrations: [
     () =>
-      'CREATE TABLE memory (area TEXT NOT NULL, key TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (area, key))',
+      'CREATE TABLE memory (area TEXT NOT NULL, key TEXT NOT NULL, entry TEXT NOT NULL, PRIMARY KEY (area, key))',
   ],
   methods: (database) => ({
     get: (area: string, key: string): Promise<unknown> =>
       database.read(async (sql) => {
-        const row = await sql.get<{ value: string }>(
-          'SELECT value FROM memory WHERE area = ? AND key = ?',
-          area,
-          key,
-        );
-        return row && JSON.parse(row.value);
+        const statement = 'SELECT entry FROM memory WHERE area = ? AND key = ?';
+        const row = await sql.get<Row>(statement, storedKey(area), storedKey(key));
+        return row && entryOf(row)[1];
       }),
 
     all: (area: string): Promise<Map<string, unknown>> =>
       database.read(async (sql) => {
-        const rows = await sql.all<{ key: string; value: string }>(
-          'SELECT key, value FROM memory WHERE area = ?',
-          area,
-        );
-        return new Map(rows.map(({ key, value }) => [key, JSON.parse(value)]));
+        const rows = await sql.all<Row>('SELECT entry FROM memory WHERE area = ?', storedKey(area));
+        return new Map(rows.map(entryOf));
       }),
 
     /** Undefined forgets the key. */
     set: (area: string, key: string, value: unknown): Promise<void> =>
       database.write(async (sql) => {
-        if (value === undefined) await sql.run('DELETE FROM memory WHERE area = ? AND key = ?', area, key);
+        const place = [storedKey(area), storedKey(key)];
+        if (value === undefined) await sql.run('DELETE FROM memory WHERE area = ? AND key = ?', ...place);
         else {
           await sql.run(
-            'INSERT INTO memory VALUES (?, ?, ?) ON CONFLICT (area, key) DO UPDATE SET value = excluded.value',
-            ...[area, key, JSON.stringify(value)],
+            'INSERT INTO memory VALUES (?, ?, ?) ON CONFLICT (area, key) DO UPDATE SET entry = excluded.entry',
+            ...[...place, JSON.stringify([key, value])],
           );
         }
       }),

@@ -1,5 +1,6 @@
 import { fold } from '../../../base/names.js';
 import { definePart } from '../part.js';
+import { storedKey } from '../stored-key.js';
 
 export interface StationVariable {
   station: string;
@@ -10,6 +11,8 @@ export interface StationVariable {
 }
 
 const COLUMNS = 'station, name, value, set_at AS "setAt"';
+
+const keyOf = (name: string): string => storedKey(fold(name));
 
 /** Variables that last between jobs and restarts, such as the product that a scale is weighing. */
 export default definePart({
@@ -29,7 +32,7 @@ export default definePart({
             )
           : sql.all<StationVariable>(
               `SELECT ${COLUMNS} FROM station_variables WHERE station_key = ? ORDER BY name_key`,
-              fold(station),
+              keyOf(station),
             ));
         // As JSON, since PostgreSQL's text cannot hold every character.
         return rows.map((row) => ({ ...row, value: JSON.parse(row.value) as string }));
@@ -39,7 +42,7 @@ export default definePart({
     set: (station: string, values: [name: string, value: string | null][], at: number): Promise<void> =>
       database.write(async (sql) => {
         for (const [name, value] of values) {
-          const key = [fold(station), fold(name)];
+          const key = [keyOf(station), keyOf(name)];
           if (value === null)
             await sql.run('DELETE FROM station_variables WHERE station_key = ? AND name_key = ?', ...key);
           else {

@@ -34,7 +34,7 @@ function narrow(conditions: Conditions, { states, name }: JobFilter): Conditions
 async function listJobs(database: Database, filter: JobFilter): Promise<Page<JobRow>> {
   const where = (sql: Sql): Conditions =>
     narrow(new Conditions(sql.dialect), filter)
-      .add('lower(trigger_name) = lower(?)', filter.trigger)
+      .addName('trigger_name', filter.trigger)
       .add('received_at >= ?', filter.from)
       .add('received_at < ?', filter.to)
       .addList(JOB_ON_PRINTERS, filter.printers);

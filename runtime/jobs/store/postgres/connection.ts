@@ -60,6 +60,18 @@ export async function connect(url: string, setUp: string, more: pg.ClientConfig 
   }
 }
 
+/** In any other encoding, a job would be refused for a character in it. SQL_ASCII keeps bytes as they are. */
+export async function checkEncoding(client: pg.Client): Promise<void> {
+  const { rows } = await client.query<{ server_encoding: string }>('SHOW server_encoding');
+  const encoding = rows[0]!.server_encoding;
+  if (encoding === 'UTF8' || encoding === 'SQL_ASCII') return;
+  throw new LabelwireError(
+    'database-encoding',
+    `The PostgreSQL database has the encoding ${encoding}, which cannot hold every character. ` +
+      "Make one with: CREATE DATABASE labels ENCODING 'UTF8' TEMPLATE template0",
+  );
+}
+
 /** Ends a connection without waiting for a peer that may never answer. */
 export function drop(client: pg.Client): void {
   client.connection.stream.destroy();

@@ -5,6 +5,7 @@ import { GroupCommit, type Operation } from '../group-commit.js';
 import { migrate } from '../migrate.js';
 import type { Part, Sql } from '../part.js';
 import {
+  checkEncoding,
   COLUMN_TYPES,
   connect,
   drop,
@@ -64,6 +65,7 @@ export class Session {
   static async migrate(url: string, parts: Part[]): Promise<void> {
     const client = await connect(url, `BEGIN; SELECT pg_advisory_xact_lock(${WRITE_LOCK})`);
     try {
+      await checkEncoding(client);
       // CREATE SCHEMA IF NOT EXISTS needs the right to create one even where it exists.
       const found = await client.query('SELECT 1 FROM pg_namespace WHERE nspname = $1', [SCHEMA]);
       if (!found.rowCount) await client.query(`CREATE SCHEMA ${SCHEMA}`);

@@ -7,6 +7,8 @@ import type { Lane, Runner, Waiting } from './lane.js';
 import type { Press } from './output.js';
 import type { StoredJob, StoredLedger } from './stored-ledger.js';
 
+const LARGE_INPUT_BYTES = 64 * 1024;
+
 /** A job from its arrival until it is released or has failed, through as many runs as that takes. */
 export class Accepted implements Waiting {
   admitted = true;
@@ -31,6 +33,8 @@ export class Accepted implements Waiting {
 
   async start(runner: Runner): Promise<void> {
     const job = this.newRun(runner.engine);
+    // A thread takes as long to start as a large file takes to check.
+    if (job.input.data.length > LARGE_INPUT_BYTES) this.pressFor(runner.engine).engine.warmUp();
     try {
       if (this.again) job.input.data = asBuffer(await this.ledger.beginRerun());
       if (!job.failure) await runner.run(job);

@@ -40,6 +40,18 @@ export interface StoredJob {
   turn?: Turn;
 }
 
+/** A view would take all of its buffer to the store's thread. */
+const withOwnMemory = (bytes: Uint8Array): Uint8Array =>
+  bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
+
+const sources = new WeakMap<LabelVersion, Uint8Array>();
+
+/** The same bytes for each job, which then cross to the store's thread once for all in a message. */
+function sourceBytesOf(label: LabelVersion): Uint8Array {
+  if (!sources.has(label)) sources.set(label, new TextEncoder().encode(label.source));
+  return sources.get(label)!;
+}
+
 /** One job's writes to the journal and the spool. */
 export class StoredLedger implements Ledger {
   /** Set once the input has been given to the store. */
@@ -71,7 +83,7 @@ export class StoredLedger implements Ledger {
       bodyHash: input.identity && hashOf(input.data) + hashOf(JSON.stringify(input.variables ?? {})),
       repeatable: mayRunAgain(input),
       details: detailsOf(input),
-      data: input.data,
+      data: withOwnMemory(input.data),
     });
     this.kept.catch((error: unknown) => (this.holdFailure ??= error));
   }
@@ -84,14 +96,14 @@ export class StoredLedger implements Ledger {
   }
 
   hold({ position, first, count, destination, task, rendered }: Chunk): Promise<void> {
-    const { source, ...label } = task.label;
+    const label = { name: task.label.name, kind: task.label.kind, hash: task.label.hash };
     const { target, settings, names, before, last, rows, copies } = task;
     const assets = task.assets.map(({ reference, hash }) => ({ reference, hash }));
     const plan: ChunkPlan = { label, target, file: destination.file, settings, names, assets, before, last };
     const files = task.assets
       .filter(({ hash }) => this.isNew(hash))
       .map(({ hash, bytes }) => ({ hash, bytes }));
-    if (this.isNew(label.hash)) files.push({ hash: label.hash, bytes: new TextEncoder().encode(source) });
+    if (this.isNew(label.hash)) files.push({ hash: label.hash, bytes: sourceBytesOf(task.label) });
     const values = JSON.stringify({ rows, copies });
     return this.put({
       position,

@@ -1,10 +1,20 @@
 import { availableParallelism } from 'node:os';
 import type { Piscina } from 'piscina';
+import { deferred, ignore, type Deferred } from '../base/async.js';
 import { LabelwireError, messageOf, type ErrorReport } from '../base/errors.js';
 import type { Inspection } from './inspect.js';
 import type { RenderResult, RenderTask } from './task.js';
 
 const IDLE_MILLISECONDS = 5 * 60_000;
+const MOST_ROWS_TO_SHARE = 4;
+const MOST_TASKS_TO_SHARE = 32;
+
+type Work = RenderTask | RenderTask[];
+
+interface Waiting {
+  task: RenderTask;
+  result: Deferred<RenderResult>;
+}
 
 export interface EngineLoad {
   name: string;
@@ -21,8 +31,10 @@ export interface EngineLoad {
 export class Engine {
   readonly name: string;
   readonly threads: number;
-  private pool?: Promise<Piscina<RenderTask, unknown>>;
+  private pool?: Promise<Piscina<Work, unknown>>;
   private readonly tasks = new Set<Promise<unknown>>();
+  private readonly small: Waiting[] = [];
+  private secondTries = Promise.resolve();
   private labels = 0;
 
   /** By default one core is left to the flows. */
@@ -31,16 +43,24 @@ export class Engine {
     this.threads = threads || Math.max(1, Math.min(8, availableParallelism() - 1));
   }
 
+  /** Starts the first thread ahead of its work. */
+  warmUp(): void {
+    if (this.pool) return;
+    const starting = this.run('default', []).catch(ignore);
+    this.tasks.add(starting);
+    void starting.then(() => this.tasks.delete(starting));
+  }
+
   /** Bad data is a result. It rejects only where the thread itself fails, and other tasks go on. */
   async render(task: RenderTask): Promise<RenderResult> {
-    const result = await this.run<RenderResult>('default', task);
+    const result = await this.track(task, this.enqueue(task));
     if ('counts' in result) for (const count of result.counts) this.labels += count;
     return result;
   }
 
   /** For a designer: the first row as a picture, with the box and the error of each element. */
   async inspect(task: RenderTask): Promise<Inspection> {
-    const result = await this.run<Inspection | { problem: ErrorReport }>('inspect', task);
+    const result = await this.track(task, this.run<Inspection | { problem: ErrorReport }>('inspect', task));
     if ('problem' in result) throw new LabelwireError(result.problem.code, result.problem.message);
     return result;
   }
@@ -58,18 +78,16 @@ export class Engine {
 
   /** Lets the tasks that it has finish, and stops the threads. */
   async close(): Promise<void> {
+    while (this.tasks.size > 0) await Promise.allSettled(this.tasks);
     const { pool } = this;
     this.pool = undefined;
-    await Promise.allSettled(this.tasks);
     await (await pool)?.destroy();
   }
 
-  private async run<Result>(name: 'default' | 'inspect', task: RenderTask): Promise<Result> {
-    this.pool ??= this.start();
-    const running = this.pool.then((pool) => pool.run(task, { name }));
+  private async track<Result>(task: RenderTask, running: Promise<Result>): Promise<Result> {
     this.tasks.add(running);
     try {
-      return (await running) as Result;
+      return await running;
     } catch (error) {
       throw new LabelwireError(
         'engine-failed',
@@ -81,16 +99,52 @@ export class Engine {
     }
   }
 
-  private async start(): Promise<Piscina<RenderTask, unknown>> {
+  /** A message to a thread costs more than a few labels do, so the small tasks of one turn share one. */
+  private enqueue(task: RenderTask): Promise<RenderResult> {
+    const waiting = { task, result: deferred<RenderResult>() };
+    if (task.rows.length > MOST_ROWS_TO_SHARE) this.send([waiting]);
+    else if (this.small.push(waiting) === 1) setImmediate(() => this.sendSmall());
+    return waiting.result.promise;
+  }
+
+  private sendSmall(): void {
+    const size = Math.min(MOST_TASKS_TO_SHARE, Math.ceil(this.small.length / this.threads));
+    while (this.small.length > 0) this.send(this.small.splice(0, size));
+  }
+
+  private send(group: Waiting[]): void {
+    const tasks = group.map(({ task }) => task);
+    this.run<RenderResult[]>('default', tasks).then(
+      (results) => group.forEach(({ result }, i) => result.resolve(results[i]!)),
+      () => group.forEach((waiting) => this.tryAlone(waiting)),
+    );
+  }
+
+  /** Any of the tasks that a thread had may have stopped it. */
+  private tryAlone({ task, result }: Waiting): void {
+    this.secondTries = this.secondTries
+      .then(() => this.run<RenderResult[]>('default', [task]))
+      .then(([alone]) => result.resolve(alone!), result.reject);
+  }
+
+  private async run<Result>(name: 'default' | 'inspect', work: Work): Promise<Result> {
+    const pool = await (this.pool ??= this.start());
+    return (await pool.run(work, { name })) as Result;
+  }
+
+  private async start(): Promise<Piscina<Work, unknown>> {
     const { Piscina } = await import('piscina');
-    const pool = new Piscina<RenderTask, unknown>({
+    const pool = new Piscina<Work, unknown>({
       filename: new URL('worker.js', import.meta.url).href,
       minThreads: 0,
       maxThreads: this.threads,
+      // A lone thread has its next chunk at hand, and does not wait for the flows to pause.
+      concurrentTasksPerWorker: this.threads === 1 ? 2 : 1,
       idleTimeout: IDLE_MILLISECONDS,
+      recordTiming: false,
     });
     // A thread that fails between tasks has lost nothing, and the next task starts another.
-    pool.on('error', () => {});
+    pool.on('error', ignore);
     return pool;
   }
 }

@@ -4,16 +4,16 @@ import { Cache } from './cache.js';
 import { Columns, Context } from './layout/element.js';
 import { Plan } from './layout/plan.js';
 import type { RenderTask } from './task.js';
-import { fontsIn } from './text/fonts.js';
+import { fontsIn, type Fonts } from './text/fonts.js';
 
 const MOST_PLANS = 100;
 const MOST_DOTS = 32_000;
 const MOST_AREA = 400_000_000;
 const plans = new Cache<string, Plan>(MOST_PLANS);
 
-function compile({ label, target, names, fontFolder }: RenderTask): Plan {
+function compile({ label, target, names }: RenderTask, fonts: Fonts): Plan {
   const file = parseLabelFile(label.source, `labels/${label.name}.label.json`);
-  const context = new Context(file, target.dpi, new Columns(names), fontsIn(fontFolder));
+  const context = new Context(file, target.dpi, new Columns(names), fonts);
   const [width, height] = [context.dots(file.width), context.dots(file.height)];
   if (!(Math.max(width, height) <= MOST_DOTS && width * height <= MOST_AREA)) {
     throw new LabelwireError(
@@ -25,8 +25,8 @@ function compile({ label, target, names, fontFolder }: RenderTask): Plan {
 }
 
 /** Each language has a plan of its own, as marks remember the code that was made of them. */
-export function planFor(task: RenderTask, purpose: string = task.target.language): Plan {
-  const { label, target, names, fontFolder } = task;
-  const key = [label.hash, label.name, purpose, target.dpi, target.z64, fontsIn(fontFolder).stamp, ...names];
-  return plans.get(key.join('\n'), () => compile(task));
+export function planFor(task: RenderTask, purpose: string, fonts = fontsIn(task.fontFolder)): Plan {
+  const { label, target, names } = task;
+  const key = [label.hash, label.name, purpose, target.dpi, target.z64, fonts.stamp, ...names];
+  return plans.get(key.join('\n'), () => compile(task, fonts));
 }

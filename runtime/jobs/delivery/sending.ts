@@ -11,6 +11,7 @@ const WINDOW_WITH_STATUS = 10;
 const WINDOW_WITHOUT_STATUS = 100;
 const LOOK_MILLISECONDS = { first: 2, last: 250 };
 const LATE_ANSWER_MILLISECONDS = 1000;
+const GATHER_MILLISECONDS = 15;
 const FINISH_MILLISECONDS = 3000;
 const STALL_SECONDS = { least: 2, most: 10 };
 
@@ -61,17 +62,25 @@ async function write(
   }
 }
 
+/** Several jobs that do not fill half a window. While more stream in, a pause saves connections and commits. */
+function isTrickle(parcels: Parcel[], window: number): boolean {
+  const units = parcels.reduce((sum, { counts }) => sum + counts.length, 0);
+  return units < window / 2 && parcels.some(({ job }) => job !== parcels[0]!.job);
+}
+
 /** `wary` risks one unit only, on a printer whose last write failed. */
 export async function sendUnreported(desk: Desk, link: Link, wary: boolean): Promise<void> {
   if (link.listening) await desk.rest(LATE_ANSWER_MILLISECONDS);
   if (!desk.hasWork) await desk.report(undefined);
   while (desk.hasWork && link.usable && !desk.ending.aborted) {
     const window = wary ? 1 : (desk.printer.window ?? WINDOW_WITHOUT_STATUS);
-    const parcels = await desk.take(Math.min(window, link.most ?? window));
+    const most = Math.min(window, link.most ?? window);
+    const parcels = await desk.take(most);
     const known = parcels.length > 0 && (await write(desk, link, parcels));
     if (known) await desk.record(changesTo(known === 'printed' ? 'printed' : 'sent', parcels));
     await desk.report(undefined);
     wary = false;
+    if (desk.hasWork && isTrickle(parcels, most)) await sleep(GATHER_MILLISECONDS, desk.ending);
   }
 }
 

@@ -19,6 +19,19 @@ import { Font } from './font.js';
 /** In the order in which they are tried. The first is the default font. */
 const BUILT_IN_FAMILIES = ['Roboto Condensed', 'Noto Sans Arabic', 'Noto Sans Hebrew', 'Noto Sans Thai'];
 
+const SANS = ['Liberation Sans', 'Arimo'];
+const MONO = ['Liberation Mono', 'Cousine'];
+/** For a generic name, and for a font that servers seldom have: families with the same widths. By `plainName`. */
+const STAND_INS = new Map([
+  ['default', [BUILT_IN_FAMILIES[0]!]],
+  ['sansserif', [BUILT_IN_FAMILIES[0]!]],
+  ['monospace', [...MONO, 'Courier New', 'DejaVu Sans Mono']],
+  ['arial', SANS],
+  ['helvetica', [...SANS, 'Arial']],
+  ['couriernew', MONO],
+  ['timesnewroman', ['Liberation Serif', 'Tinos']],
+]);
+
 const builtIns = new Cache<string, Font>(Infinity);
 const opened = [new WeakMap<FontFace, Font>(), new WeakMap<FontFace, Font>()] as const;
 
@@ -97,6 +110,17 @@ export class Fonts {
   }
 
   private find(name: string, bold: boolean, italic: boolean): Font {
+    for (const family of [name, ...(STAND_INS.get(plainName(name)) ?? [])]) {
+      const font = this.lookUp(family, bold, italic);
+      if (font) return font;
+    }
+    throw new LabelwireError(
+      'font-unknown',
+      `There is no font ${quote(name)}. Put its .ttf or .otf file in fonts/, or leave "font" out.${didYouMean(name, this.families())}`,
+    );
+  }
+
+  private lookUp(name: string, bold: boolean, italic: boolean): Font | undefined {
     const wanted = plainName(name);
     const search = (files: string[]): FontFace | undefined =>
       this.search(files, (face) => face.names.includes(wanted), bold, italic);
@@ -106,11 +130,7 @@ export class Fonts {
     // Reading every font of a system takes seconds, and most files are named for their family.
     const likely = this.system().filter((path) => plainName(basename(path)).startsWith(wanted.slice(0, 5)));
     const face = own ?? search(likely) ?? search(this.system());
-    if (face) return open(face, bold);
-    throw new LabelwireError(
-      'font-unknown',
-      `There is no font ${quote(name)}. Put its .ttf or .otf file in fonts/.${didYouMean(name, this.families())}`,
-    );
+    return face && open(face, bold);
   }
 }
 

@@ -3,6 +3,7 @@ import type { JobError, JobSummary } from '../../summary.js';
 import { dropHeld, JOB_COLUMNS, settleJob, summaryOf, type JobRow } from '../job-rows.js';
 import { definePart, type Sql } from '../part.js';
 import { LIVE_SESSIONS } from '../postgres/locks.js';
+import { storedKey } from '../stored-key.js';
 
 export interface NewJob {
   id: string;
@@ -104,7 +105,9 @@ export default definePart({
     /** Gives the earlier job instead where the input has come before, unless that failed with nothing released. */
     accept: (job: NewJob): Promise<Repeat | undefined> =>
       database.write(async (sql) => {
-        const identity = job.identity ? JSON.stringify([job.identity.source, job.identity.key]) : null;
+        const identity = job.identity
+          ? storedKey(JSON.stringify([job.identity.source, job.identity.key]))
+          : null;
         if (identity) {
           const earlier = await sql.get<{ id: string; body_hash: string; flow: string; released: number }>(
             'SELECT id, body_hash, flow, released FROM jobs WHERE identity = ?',

@@ -114,6 +114,7 @@ async function cutParcel(
     label: plan.label.name,
     language: plan.target.language,
     tray: plan.settings.tray,
+    jobName: plan.settings.jobName,
     replaces: plan.file && !plan.file.append && queued.offset === 0 && (await isFirstInQueue(sql, row)),
     bytes,
     ends,

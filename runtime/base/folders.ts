@@ -76,6 +76,18 @@ export class Folders {
     return real;
   }
 
+  /**
+   * The same for a write that waits in the journal, to be given to `forWriting` when its time comes. Within the
+   * workspace it is relative: another server, or a restored backup, has the workspace at another path.
+   */
+  forWritingLater(path: string): string {
+    const real = this.forWriting(path);
+    const out = realPath(join(this.workspace, 'out'));
+    const home = realPath(this.workspace);
+    if (isInside(out, real)) return `out/${withSlashes(relative(out, real))}`;
+    return isInside(home, real) ? `out/../${withSlashes(relative(home, real))}` : real;
+  }
+
   private locate(path: string, base: string): string {
     if (path.trim() === '' || path.includes('\0')) {
       throw new LabelwireError('path-invalid', `${quote(path)} is not a file name.`);

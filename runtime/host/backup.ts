@@ -17,6 +17,7 @@ import { standardErrorLog } from '../base/log.js';
 import { fold } from '../base/names.js';
 import { VERSION } from '../base/package.js';
 import { Service } from '../service/service.js';
+import { databaseUrl, movedMarker } from '../service/storage.js';
 import { tryLock } from '../workspace/lock.js';
 import { isWorkspace } from '../workspace/starter.js';
 import { Workspace } from '../workspace/workspace.js';
@@ -63,8 +64,8 @@ export function backUp(folder: string, target: string): Manifest {
   if (existsSync(target)) throw new LabelwireError('backup-exists', `${target} exists. Name a new folder.`);
   if ((target + sep).startsWith(folder + sep))
     throw new LabelwireError('backup-inside', 'Name a folder outside the workspace.');
-  const usesPostgres =
-    process.env.LABELWIRE_DATABASE || new Workspace(folder, standardErrorLog).settings.database;
+  const workspace = new Workspace(folder, standardErrorLog);
+  const usesPostgres = databaseUrl(workspace) !== undefined || existsSync(movedMarker(workspace));
   const journal = !usesPostgres && existsSync(join(folder, JOURNAL));
   const manifest = { format: 1, version: VERSION, takenAt: new Date().toISOString(), journal } as const;
   const draft = `${target}.${process.pid}.tmp`;
@@ -132,7 +133,8 @@ function countersIn(folder: string): Counters | undefined {
 function safeCounters(source: string, folder: string, skip: number | undefined): Counters {
   const defined = Object.entries(new Workspace(source, standardErrorLog).settings.counters);
   const later = countersIn(folder);
-  if (defined.length > 0 && !later && skip === undefined) {
+  const hasMoved = existsSync(movedMarker({ dataFolder: join(folder, 'data') }));
+  if (defined.length > 0 && (!later || hasMoved) && skip === undefined) {
     throw new LabelwireError(
       'restore-counters',
       'Serial numbers that were printed after the backup would be given again. Say how many to pass over with --skip-numbers.',

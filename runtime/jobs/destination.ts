@@ -22,6 +22,6 @@ export function destinationOf(
   return {
     name: printer.name,
     target: printer.target,
-    file: { ...file, path: folders.forWriting(file.path) },
+    file: { ...file, path: folders.forWritingLater(file.path) },
   };
 }

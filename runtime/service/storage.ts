@@ -34,7 +34,8 @@ const MOST_WAIT_FOR_COMMAND_MILLISECONDS = 3000;
 export const journalFile = ({ dataFolder }: Workspace): string => join(dataFolder, 'journal.sqlite');
 
 /** Stands in data/ once the journal has moved to PostgreSQL. */
-export const movedMarker = ({ dataFolder }: Workspace): string => join(dataFolder, 'moved-to-postgresql.txt');
+export const movedMarker = ({ dataFolder }: Pick<Workspace, 'dataFolder'>): string =>
+  join(dataFolder, 'moved-to-postgresql.txt');
 
 export function checkDatabaseUrl(url: string, what: string): string {
   if (/^postgres(ql)?:\/\//i.test(url)) return url;

@@ -220,12 +220,14 @@ for (const [name, make] of Object.entries(DATABASES)) {
       for (const [i, key] of AWKWARD_KEYS.entries()) {
         await store.part(counters).reserveFor(range, key);
         await store.part(memory).set(LONG, key, i);
+        await accepted({ identity: { source: 'awkward', key } });
         await store.part(stations).set(key, [[LONG, String(i)]], 1);
       }
       for (const [i, key] of AWKWARD_KEYS.entries()) {
         assert.equal(await store.part(counters).reserveFor(range, key), i);
         assert.equal(await store.part(counters).numberOf('keyed', key), i);
         assert.equal(await store.part(memory).get(LONG, key), i);
+        assert.ok(await store.part(journal).accept(newJob({ identity: { source: 'awkward', key } })));
         assert.equal((await store.part(stations).list(key))[0].value, String(i));
       }
       assert.deepEqual(await store.part(memory).all(LONG), new Map(AWKWARD_KEYS.map((key, i) => [key, i])));

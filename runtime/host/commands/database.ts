@@ -17,7 +17,7 @@ export default (program: Command): void => {
       const rows = await moveWorkspace(workspace, url);
       if (options.json) return say(JSON.stringify({ rows }));
       await say(
-        `Moved ${rows.jobs} jobs, and all else that was stored. Start each server with LABELWIRE_DATABASE set to that URL.`,
+        `Moved ${rows.jobs} ${rows.jobs === 1 ? 'job' : 'jobs'}, and all else that was stored. Start each server with LABELWIRE_DATABASE set to that URL.`,
       );
     });
 };

@@ -116,10 +116,11 @@ export class Sender {
     }
   }
 
-  private connect(memory: Memory, signal: AbortSignal): Promise<Link> {
+  private async connect(memory: Memory, signal: AbortSignal): Promise<Link> {
     const { printer, darkroom } = this;
-    if (printer.name.startsWith(FILE_QUEUE)) return fileLink(printer.name.slice(FILE_QUEUE.length), false);
-    const { folder } = this.parts.workspace;
+    const { folder, folders } = this.parts.workspace;
+    if (printer.name.startsWith(FILE_QUEUE))
+      return fileLink(folders.forWriting(printer.name.slice(FILE_QUEUE.length)), false);
     return openLink({ printer, folder, memory, signal, savePictures: darkroom.save.bind(darkroom) });
   }
 }

@@ -1,12 +1,9 @@
 /* global RED */
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
 import { readFileSync, symlinkSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { screenshot, useBrowser } from '../support/browser.js';
-import { atTheEnd } from '../support/clean-up.js';
-import { freePort } from '../support/ports.js';
+import { startNodeRed } from '../support/node-red.js';
 import { until } from '../support/until.js';
 import { ROOT, TestWorkspace } from '../support/workspace.js';
 
@@ -21,34 +18,17 @@ async function hostNodeRed() {
   for (const folder of ['dist', 'resources', 'examples'])
     symlinkSync(join(ROOT, folder), userDir.path('node_modules', PACKAGE, folder));
   userDir.write('flows.json', [{ id: 'first', type: 'tab', label: 'First' }]);
-  const port = await freePort();
-  userDir.write(
-    'settings.js',
-    `const ada = { username: 'ada', permissions: '*' };
-    module.exports = {
-      uiHost: '127.0.0.1', uiPort: ${port}, httpAdminRoot: '${ADMIN_ROOT}', flowFile: 'flows.json',
-      telemetry: { enabled: false },
-      nodesExcludes: ['node-red-dashboard', '@flowfuse/node-red-dashboard'],
-      editorTheme: { tours: false, palette: { catalogues: [] } },
-      adminAuth: {
-        type: 'credentials',
-        users: async (name) => (name === 'ada' ? ada : null),
-        authenticate: async (name, password) => (name === 'ada' && password === 'lovelace' ? ada : null),
-      },
-    };`,
-  );
-  const program = createRequire(import.meta.url).resolve('node-red/red.js');
-  const child = spawn(process.execPath, [program, '--userDir', userDir.folder]);
-  atTheEnd(() => child.kill('SIGKILL'));
-  let log = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (log += text));
-  const url = `http://127.0.0.1:${port}`;
-  await until(
-    async () => (await fetch(`${url}/labelwire/api/health`)).ok,
-    () => `Node-RED to start:\n${log}`,
-    90_000,
-  );
-  return { url, child, workspace: new TestWorkspace(userDir.path('labelwire')) };
+  const settings = `{
+    httpAdminRoot: '${ADMIN_ROOT}',
+    nodesExcludes: ['node-red-dashboard', '@flowfuse/node-red-dashboard'],
+    adminAuth: {
+      type: 'credentials',
+      users: async (username) => (username === 'admin' ? { username, permissions: '*' } : null),
+      authenticate: async (username, password) =>
+        username === 'admin' && password === 'long-enough' ? { username, permissions: '*' } : null,
+    },
+  }`;
+  return startNodeRed(userDir, { settings });
 }
 
 describe('the editor in a plain Node-RED, with a root of its own and adminAuth', () => {
@@ -69,8 +49,8 @@ describe('the editor in a plain Node-RED, with a root of its own and adminAuth',
     // Node-RED asks for its settings first, and shows the login when they are refused.
     browser.expect(/status of 401.*\/tools\/red\/settings/);
     const page = await browser.open(`${host.url}${ADMIN_ROOT}/`);
-    await page.locator('#node-dialog-login-username').fill('ada');
-    await page.locator('#node-dialog-login-password').fill('lovelace');
+    await page.locator('#node-dialog-login-username').fill('admin');
+    await page.locator('#node-dialog-login-password').fill('long-enough');
     await page.locator('#node-dialog-login-submit').click();
     const editor = await browser.editorIn(page);
     const press = (name) => page.getByRole('button', { name, exact: true }).last().click();

@@ -1,12 +1,10 @@
 import assert from 'node:assert/strict';
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { useBrowser } from '../support/browser.js';
-import { atTheEnd } from '../support/clean-up.js';
-import { freePort } from '../support/ports.js';
+import { startNodeRed } from '../support/node-red.js';
 import { needs } from '../support/skip.js';
-import { until } from '../support/until.js';
-import { makeWorkspace, TestWorkspace } from '../support/workspace.js';
+import { makeWorkspace } from '../support/workspace.js';
 import { environment, packNodes, projectWith, runMainJob } from './install.js';
 
 /** What Node-RED's palette gives to npm. */
@@ -20,31 +18,8 @@ async function plainNodeRed(version, bin) {
     'flows.json',
     starter.filter(({ type }) => !type.startsWith('ui-')),
   );
-  const port = await freePort();
-  const settings = {
-    uiHost: '127.0.0.1',
-    uiPort: port,
-    flowFile: 'flows.json',
-    telemetry: { enabled: false },
-    editorTheme: { tours: false },
-  };
-  userDir.write('settings.js', `module.exports = ${JSON.stringify(settings)};`);
-  const env = { ...environment(bin), LABELWIRE_TCP_PORT: String(await freePort()) };
-  const child = spawn(
-    bin ? join(bin, 'node') : process.execPath,
-    [host.path('node_modules/node-red/red.js'), '--userDir', userDir.folder],
-    { env },
-  );
-  atTheEnd(() => child.kill('SIGKILL'));
-  let log = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (log += text));
-  const url = `http://127.0.0.1:${port}`;
-  await until(
-    async () => (await fetch(`${url}/labelwire/api/health`)).ok,
-    () => `Node-RED to start:\n${log}`,
-    90_000,
-  );
-  return { url, log, workspace: new TestWorkspace(userDir.path('labelwire')) };
+  const program = host.path('node_modules/node-red/red.js');
+  return startNodeRed(userDir, { program, node: bin && join(bin, 'node'), env: environment(bin) });
 }
 
 async function showsTheSidebarAndThePrintManager(browser, url) {

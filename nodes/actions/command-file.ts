@@ -65,5 +65,6 @@ export default defineAction({
     ...JOB_SETTINGS,
   },
   prepare: ({ oemEncoding }) => void requireEncoding(oemEncoding),
-  run: (settings, step) => runCommandFile(step, step.msg.payload, { ...settings, label: step.msg.label }),
+  run: (settings, step) =>
+    runCommandFile(step, step.msg.payload, Object.assign({}, settings, { label: step.msg.label })),
 });

@@ -2,7 +2,7 @@ import { within } from '../../runtime/base/async.js';
 import { hashOf } from '../../runtime/base/files.js';
 import type { Job } from '../../runtime/jobs/job.js';
 import type { Kit } from './kit.js';
-import { wrapDeploys } from './red-internals.js';
+import { pathOf, wrapDeploys } from './red-internals.js';
 import type { NodeConfig } from './red.js';
 import { stalled } from './tracker.js';
 
@@ -12,6 +12,14 @@ const DRAIN_MILLISECONDS = 10_000;
 function withoutLayout(key: string, value: unknown): unknown {
   if (key === '') return (value as NodeConfig[]).filter(({ type }) => !type.startsWith('ui-'));
   return key === 'x' || key === 'y' ? undefined : value;
+}
+
+/** A Catch sees no further than its tab. One in a subflow could be on any tab. */
+function reachOfCatches(flows: NodeConfig[]): Kit['mayBeCaught'] {
+  const homes = new Set(flows.filter(({ type }) => type === 'catch').map(({ z }) => z));
+  if (flows.some(({ id, type }) => type === 'subflow' && homes.has(id))) return () => true;
+  const tabs = [...homes].map((id) => `${id}/`);
+  return (node) => tabs.some((tab) => pathOf(node)?.startsWith(tab) ?? true);
 }
 
 /** A deploy starts no new flows, and lets the running ones finish first. The queues are not touched. */
@@ -35,7 +43,7 @@ export function handleDeploys(kit: Kit): void {
   });
   red.events.on('flows:started', ({ config }: { config: { flows: NodeConfig[] } }) => {
     service.flowsHash = hashOf(JSON.stringify(config.flows, withoutLayout));
-    kit.hasCatch = config.flows.some(({ type }) => type === 'catch');
+    kit.mayBeCaught = reachOfCatches(config.flows);
     tracker.deploying = false;
     resume?.();
     resume = undefined;

@@ -8,8 +8,8 @@ export interface Kit {
   readonly red: Red;
   readonly service: Service;
   readonly tracker: Tracker;
-  /** Whether the deployed flows have a Catch node. */
-  hasCatch: boolean;
+  /** Whether a deployed Catch node could see the node's errors. */
+  mayBeCaught(node: RedNode): boolean;
 }
 
 /** A deployed node, as its steps need it. */

@@ -30,7 +30,7 @@ const withoutMessage = new WeakMap<Job, Map<Station, LateRaiser>>();
  * so it holds the message only where a Catch could want it.
  */
 export function lateRaiser(station: Station, job: Job, msg: Message, stamp: Stamp): LateRaiser {
-  if (station.kit.hasCatch) return raiserFor(station, job, msg, stamp);
+  if (station.kit.mayBeCaught(station.node)) return raiserFor(station, job, msg, stamp);
   let shared = withoutMessage.get(job);
   if (!shared) withoutMessage.set(job, (shared = new Map()));
   if (!shared.has(station)) shared.set(station, raiserFor(station, job, {}, stamp));

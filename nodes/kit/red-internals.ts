@@ -6,6 +6,7 @@ interface Internals {
   _expectedDoneCount?: number;
   _wireCount?: number;
   _alias?: string;
+  _path?: string;
   metric?(): boolean;
   _flow?: { getNode(id: string): RedNode | undefined };
 }
@@ -29,6 +30,11 @@ export function skipUnwantedMetrics(node: RedNode): void {
 /** The id that the canvas knows the node by: inside a subflow, that of its template. */
 export function canvasId(node: RedNode): string {
   return (node as Internals)._alias ?? node.id;
+}
+
+/** The ids of the tab and the subflow instances that the node runs in, and its own, with `/` between them. */
+export function pathOf(node: RedNode): string | undefined {
+  return (node as Internals)._path;
 }
 
 export function canReach(source: RedNode, id: string): boolean {

@@ -45,7 +45,7 @@ function takeWrittenCredentials(red: Red): void {
 /** Node-RED's way in. */
 export async function register(red: Red): Promise<void> {
   const service = ownService ?? (await serviceInHostNodeRed(red));
-  const kit: Kit = { red, service, tracker: new Tracker(), hasCatch: false };
+  const kit: Kit = { red, service, tracker: new Tracker(), mayBeCaught: () => false };
   kit.tracker.attach(red.hooks);
   kit.tracker.onCatch = (msg) => enterFromCatch(kit, msg);
   handleDeploys(kit);

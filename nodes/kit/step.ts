@@ -34,7 +34,7 @@ export class Step {
     private readonly scope: Scope,
     readonly msg: Message,
   ) {
-    this.variables = Variables.of(msg.variables, this.workspace.limits.valueBytes);
+    this.variables = Variables.of(msg.variables, scope.job.limits.valueBytes);
     msg.variables = this.variables.values;
     this.output = scope.output;
   }
@@ -182,7 +182,7 @@ export class Step {
   }
 
   private open(msg: Message, options: ScopeOptions): Scope {
-    const { nesting } = this.workspace.limits;
+    const { nesting } = this.job.limits;
     if (this.scope.ended)
       throw this.job.failure ?? new LabelwireError('flow-stopped', 'The flow has stopped.');
     if (this.scope.depth >= nesting) {

@@ -38,10 +38,10 @@ async function readNamedFile(file: string, { folders, limits }: Workspace): Prom
 export async function runCommandFile(
   scene: Scene & { service: { store: Store } },
   data: unknown,
-  { file, format, encoding, oemEncoding, ...options }: CommandFileOptions = {},
+  options: CommandFileOptions = {},
 ): Promise<void> {
   const { job, workspace, service } = scene;
-  const { nicewatch } = options;
+  const { file, format, encoding, oemEncoding, nicewatch } = options;
   const kept = nicewatch ? service.store.part(memory) : undefined;
   const list = await readCommands(
     file ? await readNamedFile(file, workspace) : data,

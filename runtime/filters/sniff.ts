@@ -4,10 +4,8 @@ import { declaredCharset } from './xml.js';
 /** The start of the text, for telling its format. Bytes that cannot be decoded are left for its reader to report. */
 export function sniffedText(source: TextSource, options: DecodeOptions): string {
   try {
-    const [start = ''] = decodePieces(source, {
-      ...options,
-      charset: options.charset ?? declaredCharset(source),
-    });
+    const { name, encoding, charset = declaredCharset(source) } = options;
+    const [start = ''] = decodePieces(source, { name, encoding, charset });
     return start;
   } catch (error) {
     const start = typeof source === 'string' ? source : asBuffer(source).toString('latin1', 0, 65536);

@@ -1,6 +1,7 @@
 import { randomFillSync } from 'node:crypto';
 import { deferred, ignore } from '../base/async.js';
 import { LabelwireError, toLabelwireError } from '../base/errors.js';
+import type { Limits } from '../base/limits.js';
 import type { Counters } from '../labels/model.js';
 import { mayRunAgain, type Input } from './input.js';
 import type { Ledger } from './ledger.js';
@@ -46,6 +47,8 @@ export class Job {
   readonly preview: boolean;
   /** A preview's give the numbers that would come next, and use none up. */
   readonly counters: Counters;
+  /** As they were when it began. */
+  readonly limits: Limits;
   /** What lists call the job, where a print names it. */
   name?: string;
   readonly warnings: string[] = [];
@@ -76,6 +79,7 @@ export class Job {
     this.input = input;
     this.preview = preview;
     this.counters = press.counters;
+    this.limits = press.workspace.limits;
     this.ledger = ledger;
     this.spooler = new Spooler(press, ledger, (error) => this.fail(error), input);
   }

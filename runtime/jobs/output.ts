@@ -55,6 +55,8 @@ export abstract class Output {
   /** Labels so far, those of the outputs around this one included. */
   abstract readonly count: number;
 
+  private mostLabels?: number;
+
   constructor(protected readonly press: Press) {}
 
   /** Await what it returns: that is what keeps a long job's memory bounded. */
@@ -86,7 +88,7 @@ export abstract class Output {
   abstract commit(): Promise<void>;
 
   private checkRoom(more: number): void {
-    const { labels } = this.press.workspace.limits;
+    const labels = (this.mostLabels ??= this.press.workspace.limits.labels);
     if (this.count + more <= labels) return;
     throw new LabelwireError(
       'limit-labels',

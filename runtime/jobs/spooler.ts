@@ -105,15 +105,15 @@ export class Spooler extends Output {
     const { batch } = this;
     this.batch = undefined;
     if (!batch?.count) return;
-    const place = { position: this.position++, first: this.flushed, count: batch.count };
-    this.flushed += batch.count;
+    const { count } = batch;
+    const { destination } = batch.order;
+    const position = this.position++;
+    const first = this.flushed;
+    this.flushed += count;
     const task = batch.task(this.press, last);
     const work = batch.render(this.press, task).then((rendered) => {
       if (this.failure) return;
-      this.track(
-        this.storing,
-        this.ledger.hold({ ...place, destination: batch.order.destination, task, rendered }),
-      );
+      this.track(this.storing, this.ledger.hold({ position, first, count, destination, task, rendered }));
     });
     this.track(this.rendering, work);
   }

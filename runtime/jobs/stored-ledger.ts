@@ -106,6 +106,7 @@ export class StoredLedger implements Ledger {
     if (this.isNew(label.hash)) files.push({ hash: label.hash, bytes: sourceBytesOf(task.label) });
     const values = JSON.stringify({ rows, copies });
     return this.put({
+      job: this.job.id,
       position,
       first,
       count,
@@ -118,19 +119,29 @@ export class StoredLedger implements Ledger {
   }
 
   holdEntry(position: number, first: number, entry: Entry): Promise<void> {
-    return this.put({ position, first, count: 0, printer: '', plan: JSON.stringify(entry), files: [] });
+    return this.put({
+      job: this.job.id,
+      position,
+      first,
+      count: 0,
+      printer: '',
+      plan: JSON.stringify(entry),
+      files: [],
+    });
   }
 
   markActed(): Promise<void> {
     return this.store.part(journalPart).markActed(this.job.id);
   }
 
-  async release(final: boolean, notes: Notes): Promise<JobSummary | undefined> {
+  async release(final: boolean, { name, warnings }: Notes): Promise<JobSummary | undefined> {
     if (!this.kept) return undefined;
     const { id, turn } = this.job;
     const earlier = turn?.wait();
     if (earlier) await earlier;
-    const releasing = this.store.part(spoolPart).release({ job: id, chunks: this.held, final, ...notes });
+    const releasing = this.store
+      .part(spoolPart)
+      .release({ job: id, chunks: this.held, final, name, warnings });
     this.held = 0;
     // The store keeps the order of writes, so the next job need not wait for the disk.
     if (final) turn?.pass();
@@ -163,9 +174,9 @@ export class StoredLedger implements Ledger {
     return this.filesGiven.size < this.filesGiven.add(hash).size;
   }
 
-  private put(chunk: Omit<HeldChunk, 'job'>): Promise<void> {
+  private put(chunk: HeldChunk): Promise<void> {
     this.held++;
-    const holding = this.store.part(spoolPart).hold({ job: this.job.id, ...chunk });
+    const holding = this.store.part(spoolPart).hold(chunk);
     holding.catch((error: unknown) => (this.holdFailure ??= error));
     return holding;
   }

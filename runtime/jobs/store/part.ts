@@ -34,6 +34,8 @@ export interface Part<M extends Methods = Methods> {
   name: string;
   /** Version 1 first. A released migration is never edited: a change is a further one. */
   migrations: ((types: ColumnTypes) => string)[];
+  /** Which calls nobody is waiting for yet. They linger a moment, to share the commit of the calls that follow. */
+  unhurried?: Record<string, (...parameters: never[]) => boolean>;
   /** They run in another thread, so parameters and results are plain data, and bytes arrive as Uint8Array. */
   methods(database: Database): M;
 }

@@ -18,10 +18,43 @@ function explain(error: unknown): unknown {
   return error;
 }
 
+/** Takes rows as lists and names their values here, which is much faster than the library's own objects. */
+class Statement {
+  private readonly columns: string[];
+
+  constructor(private readonly prepared: Sqlite.Statement) {
+    this.columns = prepared.reader
+      ? prepared
+          .raw()
+          .columns()
+          .map(({ name }) => name)
+      : [];
+  }
+
+  run(values: Parameter[] = []): number {
+    return this.prepared.run(values).changes;
+  }
+
+  get(values: Parameter[]): unknown {
+    const cells = this.prepared.get(values) as unknown[] | undefined;
+    return cells && this.rowOf(cells);
+  }
+
+  all(values: Parameter[]): unknown[] {
+    return (this.prepared.all(values) as unknown[][]).map((cells) => this.rowOf(cells));
+  }
+
+  private rowOf(cells: unknown[]): unknown {
+    const row: Record<string, unknown> = {};
+    for (let i = 0; i < cells.length; i++) row[this.columns[i]!] = cells[i];
+    return row;
+  }
+}
+
 /** SQLite with full sync. */
 export class SqliteDatabase implements Database {
   private readonly connection: Sqlite.Database;
-  private readonly statements = new Map<string, Sqlite.Statement>();
+  private readonly statements = new Map<string, Statement>();
   private readonly commits = new GroupCommit((group) => this.transaction(group));
 
   private readonly sql: Sql = {
@@ -29,7 +62,7 @@ export class SqliteDatabase implements Database {
     all: async <Row>(text: string, ...values: Parameter[]) => this.prepare(text).all(values) as Row[],
     get: async <Row>(text: string, ...values: Parameter[]) =>
       this.prepare(text).get(values) as Row | undefined,
-    run: async (text, ...values) => this.prepare(text).run(values).changes,
+    run: async (text, ...values) => this.prepare(text).run(values),
   };
 
   constructor(file: string, readonly: boolean) {
@@ -60,11 +93,11 @@ export class SqliteDatabase implements Database {
     this.connection.close();
   }
 
-  private prepare(text: string): Sqlite.Statement {
+  private prepare(text: string): Statement {
     let statement = this.statements.get(text);
     if (!statement) {
       if (this.statements.size >= MOST_CACHED_STATEMENTS) this.statements.clear();
-      this.statements.set(text, (statement = this.connection.prepare(text)));
+      this.statements.set(text, (statement = new Statement(this.connection.prepare(text))));
     }
     return statement;
   }

@@ -8,12 +8,16 @@ export type Call = [id: number, part: string, method: string, parameters: unknow
 /** With the id 0, a notice that nobody asked for. */
 export type Answer = [id: number, result: unknown, error?: ErrorReport];
 
+const LINGER_MILLISECONDS = 3;
+
 /** Passes each call to the thread that holds the database, so that no wait for it stops the flows. */
 export class ThreadStore implements Store {
   readonly part: Store['part'] = this.partsIn(undefined);
   private thread?: Worker;
   private unavailable?: LabelwireError;
   private outbox: Call[] = [];
+  private posting?: NodeJS.Immediate;
+  private lingering?: NodeJS.Timeout;
   private lastId = 0;
   private readonly unanswered = new Map<number, Deferred<unknown>>();
 
@@ -45,23 +49,39 @@ export class ThreadStore implements Store {
         const remote =
           (name: string) =>
           (...parameters: unknown[]) =>
-            this.call(part.name, name, parameters, session);
+            this.call(
+              part.name,
+              name,
+              parameters,
+              session,
+              part.unhurried?.[name]?.(...(parameters as never[])),
+            );
         parts.set(part, (methods = Object.fromEntries(names.map((name) => [name, remote(name)]))));
       }
       return methods as M;
     };
   }
 
-  call(part: string, method: string, parameters: unknown[], session?: number): Promise<unknown> {
+  call(
+    part: string,
+    method: string,
+    parameters: unknown[],
+    session?: number,
+    unhurried = false,
+  ): Promise<unknown> {
     if (this.unavailable) return Promise.reject(this.unavailable);
     const answer = deferred<unknown>();
     this.unanswered.set(++this.lastId, answer);
-    if (this.outbox.push([this.lastId, part, method, parameters, session]) === 1)
-      setImmediate(() => this.post());
+    this.outbox.push([this.lastId, part, method, parameters, session]);
+    if (!unhurried) this.posting ??= setImmediate(() => this.post());
+    else if (!this.posting) this.lingering ??= setTimeout(() => this.post(), LINGER_MILLISECONDS);
     return answer.promise;
   }
 
   private post(): void {
+    clearImmediate(this.posting);
+    clearTimeout(this.lingering);
+    this.posting = this.lingering = undefined;
     const calls = this.outbox;
     this.outbox = [];
     const thread = (this.thread ??= this.startThread());

@@ -56,6 +56,7 @@ export async function saveRuns(sql: Sql, row: ChunkRow, runs: Run[]): Promise<vo
 
 const COUNTED = [...LABEL_STATES.filter((state) => state !== 'held'), 'awaited' as const];
 type Differences = Record<(typeof COUNTED)[number], number>;
+const NO_DIFFERENCES = Object.fromEntries(COUNTED.map((name) => [name, 0])) as Differences;
 
 const ADD_TO_JOB = `UPDATE jobs SET ${COUNTED.map((name) => `${name} = ${name} + ?`).join(', ')},
   error = COALESCE(error, ?) WHERE id = ? RETURNING ${JOB_COLUMNS}`;
@@ -128,7 +129,7 @@ export class Restaging {
   private tally(job: string, runs: Run[], sign: 1 | -1): void {
     let differences = this.jobs.get(job);
     if (!differences) {
-      differences = Object.fromEntries(COUNTED.map((name) => [name, 0])) as Differences;
+      differences = { ...NO_DIFFERENCES };
       this.jobs.set(job, differences);
     }
     for (const [count, stage] of runs) differences[shownState(stage)] += sign * count;

@@ -101,6 +101,8 @@ export default definePart({
       CREATE INDEX jobs_unfinished ON jobs (seq) WHERE finished_at IS NULL;
       CREATE TABLE inputs (job ${serial}, details TEXT NOT NULL, data ${bytes} NOT NULL);`,
   ],
+  // Its flow starts at once, and its sender is answered after the release.
+  unhurried: { accept: (job: NewJob) => !job.repeatable && !job.identity },
   methods: (database) => ({
     /** Gives the earlier job instead where the input has come before, unless that failed with nothing released. */
     accept: (job: NewJob): Promise<Repeat | undefined> =>

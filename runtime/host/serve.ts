@@ -7,10 +7,10 @@ import { deferred } from '../base/async.js';
 import { messageOf } from '../base/errors.js';
 import { Service } from '../service/service.js';
 import { readFlowFile } from '../workspace/flow-file.js';
+import { withoutDashboard } from '../workspace/without-dashboard.js';
 import { Listener } from './listener.js';
 import { ServerLog } from './logging.js';
 import { commonSettings, headlessNodeRed, startFlows, type NodeRed } from './node-red.js';
-import { withoutDashboard } from './without-dashboard.js';
 
 export interface ServeOptions {
   port: number;

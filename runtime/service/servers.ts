@@ -1,7 +1,10 @@
 // What the servers that share a database know of each other.
 import { join } from 'node:path';
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LabelwireError, quote } from '../base/errors.js';
 import { hashOf } from '../base/files.js';
+import { didYouMean, fold } from '../base/names.js';
 import { VERSION } from '../base/package.js';
 import serversPart from '../jobs/store/parts/servers.js';
 import type { EngineLoad } from '../render/engine.js';
@@ -68,9 +71,11 @@ function differences(own: Report, others: { name: string; report: Report }[]): s
   );
   return [...things].flatMap((thing) => {
     const unlike = others.filter(({ report }) => report.files[thing] !== own.files[thing]);
-    return unlike.length
-      ? [`${thing} differs from that on ${unlike.map(({ name }) => name).join(', ')}.`]
-      : [];
+    const names = unlike.flatMap(({ name, report }) => (thing in report.files ? [name] : [])).join(', ');
+    if (!names) return [];
+    return thing in own.files
+      ? `${thing} differs from that on ${names}.`
+      : `${thing} is missing. Copy it from ${names}.`;
   });
 }
 
@@ -103,4 +108,28 @@ export async function listServers(service: Service): Promise<ServerSummary[]> {
       warnings: state === 'running' ? differences(report, others) : [],
     };
   });
+}
+
+/** Starts or stops a trigger on one server, and gives it as that server has it. */
+export async function switchTriggerOn(
+  service: Service,
+  server: string,
+  trigger: string,
+  to: 'start' | 'stop',
+): Promise<TriggerSummary> {
+  const servers = await listServers(service);
+  const chosen = servers.find(({ name }) => fold(name) === fold(server));
+  if (!chosen) {
+    const names = servers.map(({ name }) => name);
+    throw new LabelwireError('not-found', `No server is named ${quote(server)}.${didYouMean(server, names)}`);
+  }
+  const own = await service.triggers.switch(trigger, to, chosen.name);
+  if (chosen.self) return own;
+  // Its next report tells. One that is away follows the switch when it is back.
+  for (const end = Date.now() + SILENT_MILLISECONDS; ; await sleep(REPORT_MILLISECONDS / 10)) {
+    const now = (await listServers(service)).find(({ name }) => name === chosen.name);
+    const theirs = now?.triggers.find(({ name }) => fold(name) === fold(trigger));
+    if (!theirs) return { ...own, state: 'stopped', address: undefined, jobs: 0, failed: 0 };
+    if ((theirs.state === 'stopped') === (to === 'stop') || Date.now() > end) return theirs;
+  }
 }

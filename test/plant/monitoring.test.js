@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { z } from 'zod';
-import { withoutDashboard } from '#runtime/host/without-dashboard';
+import { withoutDashboard } from '#runtime/workspace/without-dashboard';
 import { addUser, openStream } from '../access/support.js';
 import { chain, flow, functionNode, node } from '../support/flows.js';
 import { freePort } from '../support/ports.js';

@@ -106,7 +106,14 @@ describe('several servers on PostgreSQL', () => {
       async () => (await listed())[0].warnings.join() === 'The label plain differs from that on west.',
     );
 
-    await servers[0].api('POST', '/triggers/serial/stop?server=south');
+    servers[2].workspace.write('labels/plain.label.json', LABELS.plain);
+    for (const server of servers.slice(1)) server.workspace.write('labels/new.label.json', LABELS.plain);
+    const missing = 'The label new is missing. Copy it from south, west.';
+    await until(async () => (await listed()).flatMap(({ warnings }) => warnings).join() === missing);
+
+    const stopOn = (name) => servers[0].api('POST', `/triggers/serial/stop?server=${name}`);
+    assert.match((await stopOn('suoth')).body.detail, /Did you mean "south"/);
+    await until(async () => (await stopOn('South')).body.state === 'stopped');
     await until(async () => (await stateOn(servers[1], 'serial')) === 'stopped');
     assert.equal(await stateOn(servers[2], 'serial'), 'running');
   });

@@ -108,23 +108,23 @@ export function ServersPage(): VNode {
   return (
     <>
       <Heading title="Servers" />
-      <div class="cards large">
-        <div class="stack">
-          <h2>This plant</h2>
-          <Pending of={servers} />
+      <div class="stack">
+        <h2>This plant</h2>
+        <Pending of={servers} />
+        <div class="cards large">
           {servers.value?.items.map((server, _, all) => (
             <ServerCard key={server.name} server={server} alone={all.length === 1} />
           ))}
         </div>
-        <div class="stack">
-          <h2>Other plants</h2>
-          <Pending of={plants} />
-          {plants.value?.items.length === 0 && (
-            <p class="hint">
-              Independent servers appear here once they are listed under <code>plants</code> in{' '}
-              <code>labelwire.json</code>.
-            </p>
-          )}
+        <h2>Other plants</h2>
+        <Pending of={plants} />
+        {plants.value?.items.length === 0 && (
+          <p class="hint">
+            Independent servers appear here once they are listed under <code>plants</code> in{' '}
+            <code>labelwire.json</code>.
+          </p>
+        )}
+        <div class="cards large">
           {plants.value?.items.map((plant) => (
             <PlantCard key={plant.name} plant={plant} />
           ))}

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Input } from '../../jobs/input.js';
 import type { Preview } from '../../jobs/preview.js';
+import { switchTriggerOn } from '../../service/servers.js';
 import { sendJob } from '../../sources/http/http-source.js';
 import { senderOf } from '../../sources/ports.js';
 import { TRIGGER_STATES } from '../../sources/trigger.js';
@@ -88,7 +89,8 @@ function switchRoute(to: 'start' | 'stop', summary: string): Route {
     query: z.object({ server: z.string().optional().describe('Only on this server.') }),
     answers: triggerSchema,
     audit: ({ params }) => `${to === 'start' ? 'started' : 'stopped'} the trigger ${params.name}`,
-    handle: ({ service, params, query }) => service.triggers.switch(params.name!, to, query.server),
+    handle: ({ service, params, query: { server } }) =>
+      server ? switchTriggerOn(service, server, params.name!, to) : service.triggers.switch(params.name!, to),
   });
 }
 

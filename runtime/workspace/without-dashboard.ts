@@ -1,4 +1,4 @@
-import type { FlowNode } from '../workspace/flow-file.js';
+import type { FlowNode } from './flow-file.js';
 
 /** Nodes that do nothing but send. */
 const FEEDS = new Set(['lw-query', 'lw-events', 'catch']);

@@ -179,7 +179,8 @@ export function parseSettings<S extends Fields>(fields: S, config: Record<string
 
 /** The kinds of setting. Pass `kind` to give one of them a picker in the dialog. */
 export const field = {
-  text: <const O extends Options>(options: O): FieldOf<O, string> => make('text', options, parseText),
+  text: <const O extends Options>(options: O): FieldOf<O, string> =>
+    make('text', options, options.kind === 'variable' ? (raw) => parseText(raw).trim() : parseText),
 
   /** Text that stands for another value. */
   parsed: <const O extends Options, Value>(options: O, parse: (text: string) => Value): FieldOf<O, Value> =>

@@ -15,14 +15,34 @@ export function editedText(bytes: Buffer): string {
   }
 }
 
+const UNEXPECTED_TOKEN = /^Unexpected token '.'/su;
+
+/** For this fault V8 gives no position, only an excerpt that may hold a password. */
+function placeOfToken(text: string): number {
+  let [sound, faulty] = [0, text.length];
+  while (faulty - sound > 1) {
+    const middle = Math.floor((sound + faulty) / 2);
+    try {
+      JSON.parse(text.slice(0, middle));
+      sound = middle;
+    } catch (error) {
+      if (UNEXPECTED_TOKEN.test(messageOf(error))) faulty = middle;
+      else sound = middle;
+    }
+  }
+  return sound;
+}
+
 export function parseJson(text: string, file: string, code: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    const position = /at position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position && ` line ${text.slice(0, Number(position)).split('\n').length}`;
-    const cause = messageOf(error).replace(/( in JSON)? at position.*/s, '');
-    throw new LabelwireError(code, `${file}${line ?? ''} is not valid JSON: ${cause}.`);
+    const message = messageOf(error);
+    const token = UNEXPECTED_TOKEN.exec(message)?.[0];
+    const position = token ? placeOfToken(text) : /at position (\d+)/.exec(message)?.[1];
+    const line = position === undefined ? '' : ` line ${text.slice(0, Number(position)).split('\n').length}`;
+    const cause = token?.replace(/\s'$/, " '") ?? message.replace(/( in JSON)? at position.*/s, '');
+    throw new LabelwireError(code, `${file}${line} is not valid JSON: ${cause}.`);
   }
 }
 

@@ -70,10 +70,13 @@ export function checkValue(name: string, value: string, { valueBytes }: Limits):
   );
 }
 
+const NAMES_PRINTER = /^[_@]?printer[_ ]?(name|id|no|number)?$/i;
+
 /** Senders add names of their own, which do no harm; a misspelt printer or quantity would. */
 export function refuseMisspelt(what: string, name: string, known: readonly string[]): void {
   if (known.some((other) => fold(other) === fold(name))) return;
   const alike = known.filter((other) => other.slice(0, 2).toLowerCase() === name.slice(0, 2).toLowerCase());
-  const advice = didYouMean(name, alike);
+  const printer = NAMES_PRINTER.test(name) && known.find((other) => NAMES_PRINTER.test(other));
+  const advice = printer ? ` Name the printer with ${quote(printer)}.` : didYouMean(name, alike);
   if (advice) throw invalidCommand(`The ${what} ${quote(name)} is unknown.${advice}`);
 }

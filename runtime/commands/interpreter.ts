@@ -10,7 +10,7 @@ import type { PrintSettings } from '../render/task.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { checkValue } from './arguments.js';
 import type { Command, Print } from './command.js';
-import { portOf, select, type Port, type Selection } from './selection.js';
+import { fileForLater, portOf, select, type Port, type Selection } from './selection.js';
 
 type CommandOf<Kind extends Command['kind']> = Extract<Command, { kind: Kind }>;
 
@@ -108,13 +108,13 @@ export class Interpreter {
         return this.effects.warn(command.text, command.line);
       case 'export':
         return this.effects.exportLabel(
-          { ...command, file: workspace.folders.forWriting(command.file) },
+          { ...command, file: fileForLater(workspace, command.file) },
           this.current('EXPORTLABEL').label,
           this.selected().destination,
         );
       case 'create-file':
       case 'delete-file':
-        return this.effects.signal({ ...command, file: workspace.folders.forWriting(command.file) });
+        return this.effects.signal({ ...command, file: fileForLater(workspace, command.file) });
       default:
         return this.effects.signal(command);
     }

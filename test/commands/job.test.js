@@ -138,6 +138,9 @@ describe('JOB files', () => {
     ['PORT "../flows.json"', 'path-not-allowed', /outside the allowed folders/],
     ['CREATEFILE "../labels/x"', 'path-not-allowed', /outside the allowed folders/],
     ['DELETEFILE "../printers.json"', 'path-not-allowed', /outside the allowed folders/],
+    [`CREATEFILE ${'x'.repeat(300)}`, 'path-invalid', /too long for a file name/],
+    ['DELETEFILE folder', 'path-invalid', /is a folder/],
+    ['PORT folder/file/x.prn', 'path-invalid', /leads through a file/],
     ['EXPORTLABEL "../x.zpl"', 'path-not-allowed', /outside the allowed folders/],
   ]) {
     it(`prints nothing where the last line is ${line.slice(0, 40)}`, () =>

@@ -34,7 +34,7 @@ export const PRINTERS = {
 export function useDryRun() {
   let service;
   before(async () => {
-    const files = { 'samples/a.csv': 'Sku\nA1\nA2\n', 'samples/b.csv': 'Sku\nB1\n' };
+    const files = { 'samples/a.csv': 'Sku\nA1\nA2\n', 'samples/b.csv': 'Sku\nB1\n', 'out/folder/file': '' };
     const { folder } = await makeWorkspace({ labels: LABELS, printers: PRINTERS, files });
     new Database(join(folder, 'samples/a.db'))
       .exec("CREATE TABLE one AS SELECT 'T1' AS Sku; CREATE TABLE two AS SELECT 'T2' AS Sku")

@@ -1,4 +1,8 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import ipp from '@sealsystems/ipp';
 import { PrintEngine } from '#runtime/printers/simulator/engine';
 import { chain, flow, node } from '../support/flows.js';
 import { serialDevice } from '../support/serial.js';
@@ -18,6 +22,35 @@ describe('transports', () => {
     site = await Site.open({ flows: (starter) => [...starter, ...flow(twice)] });
   });
   after(() => site.close());
+
+  it('gives an IPP printer the PAPERBIN and the PRINTJOBNAME of each print', async () => {
+    const jobs = [];
+    const peer = createServer(async (request, response) => {
+      const { operation, id, ...groups } = ipp.parse(await buffer(request));
+      if (operation === 'Print-Job') {
+        const [name] = groups['operation-attributes-tag']['job-name'].split(' ');
+        jobs.push([name, groups['job-attributes-tag']?.['media-col']['media-source']]);
+      }
+      const answer = {
+        'operation-attributes-tag': { 'attributes-charset': 'utf-8', 'attributes-natural-language': 'en' },
+        'printer-attributes-tag': { 'printer-state': 'idle' },
+      };
+      response.end(ipp.serialize({ version: '2.0', statusCode: 'successful-ok', id, ...answer }));
+    });
+    await once(peer.listen(0, '127.0.0.1'), 'listening');
+    const device = { url: `ipp://127.0.0.1:${peer.address().port}/ipp`, switchOff: () => peer.close() };
+    const commands = [
+      ...[`LABEL tag, ${await site.add(device, { status: 'off' })}`, 'SET Id = 1', 'PRINT 1'],
+      ...['SETPRINTPARAM PAPERBIN = "tray-2"', 'PRINTJOBNAME wave', 'PRINT 1', 'PRINT 1'],
+    ];
+    const { body } = await site.server.post('/print', commands.join('\n'));
+    assert.deepEqual(await site.finished(body.id), { sent: 3 });
+    assert.deepEqual(jobs, [
+      ['tag', undefined],
+      ['wave', 'tray-2'],
+      ['tag', 'tray-2'],
+    ]);
+  });
 
   describe('IPP, with ippeveprinter', () => {
     let peer;

@@ -7,6 +7,7 @@ const FIELDS = {
   count: field.number({ ...about, default: 5, min: 0, whole: true }),
   mode: field.choice({ ...about, choices: { move: 'Move', keep: 'Keep' }, default: 'move' }),
   name: field.text(about),
+  variable: field.text({ ...about, kind: 'variable' }),
 };
 
 describe("a node's settings", () => {
@@ -20,6 +21,7 @@ describe("a node's settings", () => {
     ['mode', 'KEEP', 'keep'],
     ['name', '', undefined],
     ['name', 7, '7'],
+    ['variable', ' Lot ', 'Lot'],
   ]) {
     it(`read ${name} ${JSON.stringify(given)} as ${expected}`, () => {
       assert.equal(parseSettings(FIELDS, { [name]: given })[name], expected);

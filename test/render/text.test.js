@@ -248,6 +248,9 @@ describe('text', () => {
       await copyFile(packagePath('dist/fonts/RobotoCondensed-Bold.ttf'), join(fontFolder, 'House.ttf'));
       const bold = await renderOne({ residentFont: false, elements: [text('Hello', { bold: true })] });
       assert.deepEqual(await renderOne(label, { fontFolder }), bold);
+      assert.deepEqual(await renderOne([text('Hello', { font: 'sans-serif', bold: true })]), bold);
+      await copyFile(join(fontFolder, 'House.ttf'), join(fontFolder, 'LiberationMono.ttf'));
+      assert.deepEqual(await renderOne([text('Hello', { font: 'monospace' })], { fontFolder }), bold);
       await copyFile(packagePath('dist/fonts/RobotoCondensed-Regular.ttf'), join(fontFolder, 'Thin.ttf'));
       const ink = async (more) =>
         inkOf(await renderOne([text('Milk', { font: 'Thin', ...more })], { fontFolder })).count;

@@ -27,10 +27,12 @@ function queryVariables({ searchParams }: URL): Values {
   return Object.fromEntries([...searchParams].filter(([name]) => name !== 'wait'));
 }
 
-/** Fields become variables, and an uploaded file the data. Any other body is left as it is. */
-async function readForm(input: Input): Promise<void> {
+/** An uploaded file becomes the data, and with `takesFields` the fields become variables. Any other body is left as it is. */
+async function readForm(input: Input, takesFields: boolean): Promise<void> {
   const { contentType = '', data } = input;
-  if (!/^(application\/x-www-form-urlencoded|multipart\/form-data)/i.test(contentType)) return;
+  // curl calls any body URL-encoded, unless told otherwise.
+  const isEncoded = takesFields && /^application\/x-www-form-urlencoded/i.test(contentType);
+  if (!isEncoded && !/^multipart\/form-data/i.test(contentType)) return;
   const form = await new Response(new Uint8Array(data), { headers: { 'content-type': contentType } })
     .formData()
     .catch(() => {
@@ -43,6 +45,12 @@ async function readForm(input: Input): Promise<void> {
   );
   if (more.length > 0)
     throw new LabelwireError('request-invalid', 'The form has several files. Send one at a time.');
+  if (fields[0] && !takesFields) {
+    throw new LabelwireError(
+      'request-invalid',
+      `The form has the field ${quote(fields[0][0])}, and this trigger takes none. Send the file alone, or turn the trigger's "form" on.`,
+    );
+  }
   input.variables = { ...input.variables, ...Object.fromEntries(fields) };
   if (file)
     Object.assign(input, {
@@ -69,7 +77,7 @@ export async function serveHttp(
   const wait = url.search ? secondsToWait(url) : undefined;
   const input = await exchange.read();
   if (url.search) input.variables = queryVariables(url);
-  if (form) await readForm(input);
+  if (input.contentType) await readForm(input, form);
 
   const waitEnd = performance.now() + (wait ?? 0) * 1000;
   const { id, job: queued, replies } = await converse(intake, input, ack, refuseReusedKey);

@@ -41,8 +41,10 @@ export function foreignRequest({ headers }: IncomingMessage, rules: HostRules): 
   if (origin !== undefined) {
     const page = URL.parse(origin);
     const isSame = page && page.host === URL.parse(`${page.protocol}//${host}`)?.host;
-    // A proxy may replace the Host with the address that it forwards to.
-    const isProxied = isLoopback(name) && rules.hosts?.some((own) => own.toLowerCase() === page?.hostname);
+    // A proxy may replace the Host with the address that it forwards to. A page on another loopback port is no proxy.
+    const isPublic =
+      !isLoopback(page?.hostname) && rules.hosts?.some((own) => own.toLowerCase() === page?.hostname);
+    const isProxied = isLoopback(name) && isPublic;
     return isSame || isProxied ? undefined : `A page of ${origin} may not call this server.`;
   }
   const isOtherSite = headers['sec-fetch-site'] === 'cross-site' || headers['sec-fetch-site'] === 'same-site';

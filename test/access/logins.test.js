@@ -93,6 +93,7 @@ describe('users', () => {
       { host: 'other.example' },
       { host: 'labels.example' },
       { origin: 'http://other.example' },
+      { origin: 'http://127.0.0.1:1' },
     ]) {
       for (const [path, method] of [
         ['/labelwire/api/jobs', 'GET'],

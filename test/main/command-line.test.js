@@ -56,6 +56,11 @@ describe('the command line', () => {
   }
 
   for (const [fault, flows, message] of [
+    [
+      'a comma too many',
+      '[\n{"id": "a"},\n]\n',
+      /flows\.json line 3 is not valid JSON: Unexpected token '\]'\.$/m,
+    ],
     ['broken JSON', '[\n{"id": "a",}]', /flows\.json line 2 is not valid JSON/],
     ['a type that is not installed', flow(node('modbus-read')), /modbus-read, which is not installed/],
   ]) {

@@ -4,7 +4,7 @@ import { labelwire } from '../support/cli.js';
 import { freshDatabase } from '../support/databases.js';
 import { sinkPrinter } from '../support/printer.js';
 import { startServer } from '../support/server.js';
-import { makeWorkspace } from '../support/workspace.js';
+import { makeWorkspace, TestWorkspace } from '../support/workspace.js';
 
 describe('labelwire database move', () => {
   it('moves history, waiting labels, keys and serial numbers, and retires the old journal', async function () {
@@ -45,5 +45,40 @@ describe('labelwire database move', () => {
     assert.equal((await after.api('GET', '/jobs?q=L77')).body.items.length, 4);
     await after.kill();
     await database.drop();
+  });
+
+  it('takes users along, and what waits for labels, to a workspace at another path', async function () {
+    const [database, printer] = [await freshDatabase(this), await sinkPrinter({ on: false })];
+    const files = {
+      labels: LABELS,
+      printers: { Dock: { url: printer.url, status: 'off' } },
+      settings: { folders: ['signals'], counters: { Pallet: {} } },
+    };
+    const [old, next, shelf] = [await makeWorkspace(files), await makeWorkspace(files), new TestWorkspace()];
+    const run = (...words) => labelwire([...words, '--workspace', old.folder]);
+    const [token] = /lw_\S+/.exec((await run('user', 'add', 'erp', '--token')).stdout);
+    const headers = { authorization: `Bearer ${token}` };
+
+    const before = await startServer(old, { headers });
+    const commands = 'LABEL plain\nSET Sku = 1\nPRINT 1\nCREATEFILE a.txt\nCREATEFILE ../signals/b.txt';
+    const waiting = (await before.post('/print', commands)).body;
+    const toFile = (await before.post('/print?wait=30', 'LABEL plain\nSET Sku = 2\nPORT c.zpl\nPRINT 1'))
+      .body;
+    await before.stop();
+    await run('backup', shelf.path('before'));
+    await run('database', 'move', database.url);
+
+    await printer.on();
+    const after = await startServer(next, { headers, env: { LABELWIRE_DATABASE: database.url } });
+    assert.equal((await after.api('GET', '/jobs', undefined, { authorization: '' })).status, 401);
+    assert.deepEqual((await after.job(waiting.id)).warnings, []);
+    await after.job((await after.api('POST', `/jobs/${toFile.id}/reprint`)).body.id);
+    assert.deepEqual([next.list('out'), next.list('signals')], [['a.txt', 'c.zpl'], ['b.txt']]);
+    await after.kill();
+    await database.drop();
+
+    // The old journal knows nothing of what has happened since.
+    assert.match((await run('backup', shelf.path('after'))).stderr, /pg_dump/);
+    assert.match((await run('restore', shelf.path('before'), '--replace')).stderr, /--skip-numbers/);
   });
 });

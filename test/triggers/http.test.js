@@ -106,6 +106,17 @@ describe('the triggers that speak HTTP', () => {
       assert.deepEqual(await printed(), ['{"sku":"00123","Lot":"none"}', 'a b&c d e', '007 a file']);
     });
 
+    it('never takes the wrapping of an upload for data', async () => {
+      const body = new FormData();
+      const upload = () => fetch(`${server.url}/query`, { method: 'POST', body });
+      body.set('upload', new Blob(['a file']), 'a.csv');
+      const { id } = await (await upload()).json();
+      assert.equal((await server.api('GET', `/jobs/${id}/input`)).text, 'a file');
+      await printed();
+      body.set('Sku', '007');
+      assert.match((await (await upload()).json()).detail, /has the field "Sku"/);
+    });
+
     for (const [status, code, method, path, body, headers] of [
       [422, 'variable-ambiguous', 'POST', '/query?a=1&A=2'],
       [413, 'limit-input', 'POST', '/plain', 'x'.repeat(10_001)],

@@ -1,3 +1,4 @@
+import { LabelwireError } from '../../base/errors.js';
 import { fold } from '../../base/names.js';
 import type { Workspace } from '../../workspace/workspace.js';
 
@@ -6,6 +7,7 @@ const HIDDEN = '•••';
 // A quote that follows a digit or a letter, as in 4", opens nothing.
 const QUOTED = /(?<![\p{L}\p{N}])"(?:[^"\\]|\\.)*"/gu;
 const BEFORE_NAME = /\b([Tt]he label|Label|counter|is named|you mean|lw-[\w-]+) $/;
+const SHORTEST_VALUE = 2;
 const PROSE = new Set(['message', 'detail', 'warnings', 'log']);
 
 const SECRETS: [pattern: RegExp, shown: string][] = [
@@ -46,6 +48,28 @@ export class Secrecy {
         this.workspace.printers.lookUp(quoted.slice(1, -1));
       return isName ? quoted : `"${HIDDEN}"`;
     });
+  }
+
+  /** A script, a database or another system writes values into its own words. This puts them in quotes, for `text`. */
+  withValuesQuoted(message: string, variables: unknown): string {
+    if (!this.active) return message;
+    const { names } = this;
+    const values = Object.entries(variables ?? {})
+      .flatMap(([name, value]) => (names.includes(fold(name)) ? [String(value ?? '').trim()] : []))
+      .filter((value) => value.length >= SHORTEST_VALUE && message.includes(value))
+      .sort((a, b) => b.length - a.length)
+      .map((value) => value.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&'));
+    if (values.length === 0) return message;
+    const bare = `(?<![\\p{L}\\p{N}])(${values.join('|')})(?![\\p{L}\\p{N}])`;
+    return message.replace(new RegExp(`${QUOTED.source}|${bare}`, 'gu'), (found, value?: string) =>
+      value === undefined ? found : JSON.stringify(value),
+    );
+  }
+
+  /** The same for an error that does not yet have its place in the input. */
+  error(error: LabelwireError, variables: unknown): LabelwireError {
+    const message = error.where ? error.message : this.withValuesQuoted(error.message, variables);
+    return message === error.message ? error : new LabelwireError(error.code, message);
   }
 
   /** A copy of plain data, with each `variables` object and each message in it made safe. */

@@ -151,8 +151,16 @@ export async function runCommands(
   options: RunOptions = {},
 ): Promise<string | undefined> {
   const { workspace, data, printer, record } = scene;
-  const setting = { ...options, workspace, data, printer, internal: scene.internal };
-  const found = await survey(list, scene, setting);
+  const { label, destination } = options;
+  const settingWith = (internal: Lookup): Setting => ({
+    workspace,
+    data,
+    internal,
+    label,
+    printer,
+    destination,
+  });
+  const found = await survey(list, scene, settingWith(scene.internal));
   if (found.prints === 0 && !found.acts) scene.warn('The commands print nothing.');
   expectedLabels.set(scene.job, found.labels);
   let printed = 0;
@@ -162,7 +170,7 @@ export async function runCommands(
     return !record && fold(name) === 'recordcount' ? String(found.prints) : scene.internal(name);
   };
   const interpreter = new Interpreter(
-    { ...setting, internal },
+    settingWith(internal),
     effectsIn(scene, list, options, () => printed++),
   );
   await interpret(list, found.commands ?? list.commands(), scene, (command) => interpreter.run(command));

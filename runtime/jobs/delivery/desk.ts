@@ -1,11 +1,17 @@
-import { deferred, within, type Deferred } from '../../base/async.js';
+import { deferred, ignore, within, type Deferred } from '../../base/async.js';
 import { reportOf } from '../../base/errors.js';
 import type { Parcel } from '../../printers/link.js';
 import type { Printer } from '../../printers/registry.js';
 import { describeTrouble, type Trouble } from '../../printers/trouble.js';
 import type { Store } from '../store/part.js';
 import queuesPart, { type PrinterRow } from '../store/parts/queues.js';
-import sendingPart, { type CounterNote, type Inheritance, type Outcome } from '../store/parts/sending.js';
+import sendingPart, {
+  type CounterNote,
+  type Inheritance,
+  type Order,
+  type Outcome,
+  type Taken,
+} from '../store/parts/sending.js';
 import { FILE_QUEUE } from '../store/parts/spool.js';
 import type { Change } from './spool/chunk-rows.js';
 import type { Span, Stage } from './spool/runs.js';
@@ -15,6 +21,7 @@ import { refill, Unrenderable } from './stored-labels.js';
 
 const UNSETTLED: readonly Stage[] = ['writing', 'taken', 'doubtful'];
 const STORE_AGAIN_MILLISECONDS = 500;
+const NEXT_TAKE_MILLISECONDS = 10;
 
 const FROZEN_MILLISECONDS = 1000;
 const LEAST_INTERVAL_SECONDS = 3;
@@ -61,6 +68,9 @@ export class Desk {
   private readonly name: string;
   private readonly isFile: boolean;
   private bell?: Deferred<void>;
+  /** An outcome that waits for the next take, and the record of one that could wait no longer. */
+  private unrecorded?: { changes: Change[]; timer: NodeJS.Timeout };
+  private recording?: Promise<unknown>;
 
   constructor(private readonly options: DeskOptions) {
     ({ ending: this.ending, cut: this.cut } = options);
@@ -104,7 +114,7 @@ export class Desk {
 
   /** Records the next labels as about to be written, and gives them. */
   async take(most: number, note?: CounterNote): Promise<Parcel[]> {
-    const { parts, store, job } = this.options;
+    const { parts, job } = this.options;
     while (this.hasWork && !this.ending.aborted) {
       const target = this.isFile ? undefined : this.printer.target;
       this.hasWork = false;
@@ -113,7 +123,7 @@ export class Desk {
       if (expireAfter) await expire(parts, this.name, this.name, expireAfter);
       const order = { printer: this.name, most, target: JSON.stringify(target), job, note };
       const askedAt = performance.now();
-      const { parcels, more, stale } = await store.part(sendingPart).take(order);
+      const { parcels, more, stale } = await this.recordAndTake(order);
       this.hasWork ||= more;
       if (this.isShared) await this.checkClaim(askedAt);
       if (parcels.length > 0 || stale === undefined) return parcels;
@@ -144,6 +154,19 @@ export class Desk {
         await sleep(STORE_AGAIN_MILLISECONDS, this.cut);
       }
     }
+  }
+
+  /** Spares a commit: the changes go with the next take, or by themselves if that does not come at once. */
+  recordWithNextTake(changes: Change[]): void {
+    const timer = setTimeout(() => void this.catchUp().catch(ignore), NEXT_TAKE_MILLISECONDS);
+    this.unrecorded = { changes, timer };
+  }
+
+  /** Resolves when no outcome is left to be stored. */
+  async catchUp(): Promise<void> {
+    const changes = this.collectUnrecorded();
+    if (changes) this.recording = this.record(changes);
+    await this.recording;
   }
 
   async fail(changes: Change[], cause: unknown): Promise<void> {
@@ -190,6 +213,28 @@ export class Desk {
     if (!is) this.tell({ type: 'printer-recovered', level: 'info', message: `${this.name} is ready again.` });
     else if (before?.state !== trouble?.state || String(before?.reasons) !== String(trouble?.reasons))
       this.tell({ type: 'printer-fault', level: 'warning', message: is });
+  }
+
+  private collectUnrecorded(): Change[] | undefined {
+    const { unrecorded } = this;
+    this.unrecorded = undefined;
+    clearTimeout(unrecorded?.timer);
+    return unrecorded?.changes;
+  }
+
+  /** No window is taken before the last one's outcome is stored, or a crash would leave two unknown. */
+  private async recordAndTake(order: Order): Promise<Taken> {
+    const { parts, store } = this.options;
+    const changes = this.collectUnrecorded();
+    try {
+      await this.recording;
+      const taken = await store.part(sendingPart).take({ ...order, changes });
+      if (taken.effects) announce(parts, taken.effects);
+      return taken;
+    } catch (error) {
+      if (changes) await this.record(changes);
+      throw error;
+    }
   }
 
   /** This process may have been frozen since then, and another server may have taken the printer over. */

@@ -77,10 +77,13 @@ export async function sendUnreported(desk: Desk, link: Link, wary: boolean): Pro
     const most = Math.min(window, link.most ?? window);
     const parcels = await desk.take(most);
     const known = parcels.length > 0 && (await write(desk, link, parcels));
-    if (known) await desk.record(changesTo(known === 'printed' ? 'printed' : 'sent', parcels));
+    const changes = known ? changesTo(known === 'printed' ? 'printed' : 'sent', parcels) : [];
+    const gathers = isTrickle(parcels, most);
+    if (known && desk.hasWork && !gathers) desk.recordWithNextTake(changes);
+    else await desk.record(changes);
     await desk.report(undefined);
     wary = false;
-    if (desk.hasWork && isTrickle(parcels, most)) await sleep(GATHER_MILLISECONDS, desk.ending);
+    if (desk.hasWork && gathers) await sleep(GATHER_MILLISECONDS, desk.ending);
   }
 }
 

@@ -43,8 +43,16 @@ export class Shift {
   }
 
   async work(): Promise<void> {
-    const { desk } = this;
     await this.inherit();
+    try {
+      await this.makeVisits();
+    } finally {
+      await this.desk.catchUp();
+    }
+  }
+
+  private async makeVisits(): Promise<void> {
+    const { desk } = this;
     for (let first = true; !desk.ending.aborted; first = false) {
       const looks = this.watches && (desk.printer.status !== 'off' || desk.trouble !== undefined);
       if (!this.doubt && !(first && looks)) await desk.rest(looks ? this.idleMilliseconds() : NEVER);

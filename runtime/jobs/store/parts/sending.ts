@@ -33,6 +33,8 @@ export interface Order {
   job?: string;
   /** Stored with the new units added. Without one, an older note is void. */
   note?: CounterNote;
+  /** The outcome of the last window, which is stored first. */
+  changes?: Change[];
 }
 
 export interface Taken {
@@ -40,6 +42,8 @@ export interface Taken {
   more: boolean;
   /** The next chunk, where it must be rendered again first. */
   stale?: number;
+  /** Of the order's changes. */
+  effects?: Effects;
 }
 
 export interface Outcome {
@@ -63,6 +67,7 @@ export interface Inheritance {
 
 const MOST_BYTES = 16 * 1024 * 1024;
 const SMALL_CHUNK_BYTES = 8192;
+const FIRST_CHUNKS = 3;
 
 export function unitsOf({ chunk, offset, counts }: Parcel): Span[] {
   let end = offset;
@@ -132,17 +137,35 @@ async function saveNote(sql: Sql, printer: string, note: CounterNote | null): Pr
   else await sql.run('UPDATE printers SET note = NULL WHERE name = ? AND note IS NOT NULL', printer);
 }
 
-async function take(sql: Sql, { printer, most, target, job, note }: Order): Promise<Taken> {
-  const taken: Taken = { parcels: [], more: false };
+/** Take each whole before asking for the next. Large chunks fill a window soon, so few are read at first. */
+async function* queuedChunks(sql: Sql, { printer, most, job }: Order): AsyncGenerator<ChunkRow> {
+  const next = (limit: number): Promise<ChunkRow[]> =>
+    findChunks(
+      sql,
+      `printer = ? AND live = 1 AND queued > 0 ${job ? 'AND job = ?' : ''} ORDER BY place, turn, position LIMIT ?`,
+      ...[printer, ...(job ? [job] : []), limit],
+    );
+  const first = await next(FIRST_CHUNKS);
+  yield* first;
+  if (first.length === FIRST_CHUNKS) yield* await next(most + 1);
+}
+
+async function record(sql: Sql, { printer, changes, note, pause, error }: Outcome): Promise<Effects> {
+  const restaging = new Restaging(sql, { by: printer, error });
+  await restaging.applyAll(changes);
+  if (note !== undefined) await saveNote(sql, printer, note);
+  if (pause) await sql.run('UPDATE printers SET paused = 1 WHERE name = ?', printer);
+  return restaging.finish();
+}
+
+async function take(sql: Sql, order: Order): Promise<Taken> {
+  const { printer, most, target, note, changes } = order;
+  const effects = changes && (await record(sql, { printer, changes }));
+  const taken: Taken = { parcels: [], more: false, effects };
   if (await sql.get('SELECT 1 FROM printers WHERE name = ? AND paused = 1', printer)) return taken;
-  const rows = await findChunks(
-    sql,
-    `printer = ? AND live = 1 AND queued > 0 ${job ? 'AND job = ?' : ''} ORDER BY place, turn, position LIMIT ?`,
-    ...[printer, ...(job ? [job] : []), most + 1],
-  );
   let room = most;
   let bytes = 0;
-  for (const row of rows) {
+  for await (const row of queuedChunks(sql, order)) {
     const parcel = room > 0 && bytes < MOST_BYTES && (await cutParcel(sql, row, room, target));
     if (parcel === undefined) taken.stale = row.id;
     taken.more = !parcel;
@@ -172,14 +195,7 @@ export default definePart({
     /** The about-to-write record, with the bytes. */
     take: (order: Order): Promise<Taken> => database.write((sql) => take(sql, order)),
 
-    record: ({ printer, changes, note, pause, error }: Outcome): Promise<Effects> =>
-      database.write(async (sql) => {
-        const restaging = new Restaging(sql, { by: printer, error });
-        await restaging.applyAll(changes);
-        if (note !== undefined) await saveNote(sql, printer, note);
-        if (pause) await sql.run('UPDATE printers SET paused = 1 WHERE name = ?', printer);
-        return restaging.finish();
-      }),
+    record: (outcome: Outcome): Promise<Effects> => database.write((sql) => record(sql, outcome)),
 
     /** Replaces a chunk's bytes with those for another target, or for what is left of it. */
     refill: (chunk: number, { bytes, ends, counts }: Rendered, target: string): Promise<void> =>

@@ -5,6 +5,7 @@ import { Job, newJobId } from './job.js';
 import type { Chunk, Ledger } from './ledger.js';
 import type { Press } from './output.js';
 import type { JobError } from './summary.js';
+import { viewOf } from './view.js';
 
 /** One distinct label of a preview. */
 export interface PreviewedLabel {
@@ -37,7 +38,7 @@ function* labelsOf(chunks: KeptChunk[], { engine }: Press): Iterable<PreviewedLa
         variables: Object.fromEntries(task.names.map((name, n) => [name, values[n]!])),
         copies: task.copies[i]!,
         async picture() {
-          const target = { ...task.target, language: 'png' as const };
+          const target = viewOf(task, 'png');
           const result = await engine.render({
             ...task,
             target,

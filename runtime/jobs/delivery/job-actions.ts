@@ -9,6 +9,7 @@ import { FILE_QUEUE } from '../store/parts/spool.js';
 import type { Range } from './spool/runs.js';
 import { StoredLedger } from '../stored-ledger.js';
 import type { JobSummary, StoredLabel } from '../summary.js';
+import { viewOf } from '../view.js';
 import { announce, TOPICS, type Parts } from './parts.js';
 import { openChunk, partOf, picturesOf, render, type OpenChunk } from './stored-labels.js';
 
@@ -67,12 +68,8 @@ export class JobActions {
     const documents: Buffer[] = [];
     for (const chunkId of await this.parts.store.part(jobLabelsPart).chunksOf(id, numbers)) {
       const chunk = await openChunk(this.parts, chunkId);
-      const { dpi, media, allowRaw } = chunk.task.target;
       const task = { ...partOf(chunk.task, rangeIn(chunk, numbers)), settings: {}, before: 0 };
-      const { bytes, ends } = await render(this.parts, {
-        ...task,
-        target: { language: 'pdf', dpi, media, allowRaw },
-      });
+      const { bytes, ends } = await render(this.parts, { ...task, target: viewOf(task, 'pdf') });
       documents.push(...ends.map((end, i) => asBuffer(bytes.subarray(ends[i - 1] ?? 0, end))));
     }
     return documents;

@@ -8,6 +8,7 @@ import sendingPart from '../store/parts/sending.js';
 import { rangesOf, type Range, type Run } from './spool/runs.js';
 import type { ChunkValues, StoredChunk } from './spool/stored-chunk.js';
 import type { ChunkPlan } from '../stored-ledger.js';
+import { viewOf } from '../view.js';
 import type { Parts } from './parts.js';
 
 /** The labels cannot be printed on that target, however often it is tried. */
@@ -88,8 +89,7 @@ export async function refill(parts: Parts, id: number, wanted?: Target): Promise
 
 /** A PNG for each of those labels. Identical labels share their bytes. */
 export async function picturesOf(parts: Parts, { task }: OpenChunk, range: Range): Promise<Uint8Array[]> {
-  const { dpi, media, allowRaw } = task.target;
-  const target: Target = { language: 'png', dpi, media, allowRaw };
+  const target = viewOf(task, 'png');
   const { bytes, ends, counts } = await render(parts, { ...partOf(task, range), target, settings: {} });
   return ends.flatMap((end, i) => Array<Uint8Array>(counts[i]!).fill(bytes.subarray(ends[i - 1] ?? 0, end)));
 }

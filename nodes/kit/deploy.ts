@@ -1,6 +1,7 @@
 import { within } from '../../runtime/base/async.js';
 import { hashOf } from '../../runtime/base/files.js';
 import type { Job } from '../../runtime/jobs/job.js';
+import { withoutDashboard } from '../../runtime/workspace/without-dashboard.js';
 import type { Kit } from './kit.js';
 import { pathOf, wrapDeploys } from './red-internals.js';
 import type { NodeConfig } from './red.js';
@@ -8,9 +9,8 @@ import { stalled } from './tracker.js';
 
 const DRAIN_MILLISECONDS = 10_000;
 
-/** Moving a node does not change a flow, and `labelwire run` has no dashboard. */
+/** Moving a node does not change a flow. */
 function withoutLayout(key: string, value: unknown): unknown {
-  if (key === '') return (value as NodeConfig[]).filter(({ type }) => !type.startsWith('ui-'));
   return key === 'x' || key === 'y' ? undefined : value;
 }
 
@@ -42,7 +42,8 @@ export function handleDeploys(kit: Kit): void {
     service.setFlowsRunning(false);
   });
   red.events.on('flows:started', ({ config }: { config: { flows: NodeConfig[] } }) => {
-    service.flowsHash = hashOf(JSON.stringify(config.flows, withoutLayout));
+    // `labelwire run` has no dashboard, and is to be the same as `labelwire start`.
+    service.flowsHash = hashOf(JSON.stringify(withoutDashboard(config.flows), withoutLayout));
     kit.mayBeCaught = reachOfCatches(config.flows);
     tracker.deploying = false;
     resume?.();

@@ -1,6 +1,7 @@
 // The one way in, and the one way out for errors, of every action and filter.
 import type { MaybePromise } from '../../runtime/base/async.js';
 import { toLabelwireError } from '../../runtime/base/errors.js';
+import { Secrecy } from '../../runtime/jobs/history/sensitive.js';
 import { enterFromOutside, listenForMessages } from './entry.js';
 import { markRaised, wasRaised } from './failures.js';
 import type { Station } from './kit.js';
@@ -40,7 +41,8 @@ function sendOn(station: Station, stage: Stage, scope: Scope, msg: Message, done
 
 function failStage(station: Station, scope: Scope, msg: Message, thrown: unknown): void {
   if (scope.ended) return;
-  const error = toLabelwireError(thrown).at(scope.record?.where);
+  const secrecy = new Secrecy(station.kit.service.workspace);
+  const error = secrecy.error(toLabelwireError(thrown), msg.variables).at(scope.record?.where);
   if (wasRaised(thrown)) markRaised(error);
   raise(station, scope.job, error, { ...msg, labelwire: scope.stamp });
   station.kit.tracker.fail(scope, error);

@@ -8,6 +8,7 @@ import {
   withoutIdentityClaims,
   type RecordPosition,
 } from '../../runtime/jobs/internal-variables.js';
+import { Secrecy } from '../../runtime/jobs/history/sensitive.js';
 import type { Job } from '../../runtime/jobs/job.js';
 import type { Output, PrintOrder } from '../../runtime/jobs/output.js';
 import type { Label } from '../../runtime/labels/model.js';
@@ -88,7 +89,8 @@ export class Step {
     );
   }
 
-  warn(message: string): void {
+  warn(words: string): void {
+    const message = new Secrecy(this.workspace).withValuesQuoted(words, this.msg.variables);
     const text = this.record?.where ? `${this.record.where}: ${message}` : message;
     if (this.job.warn(text) && !this.job.preview) this.station.node.warn(text);
   }

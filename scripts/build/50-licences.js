@@ -1,0 +1,9 @@
+// The libraries that are bundled for the browser ship with their licences.
+import { readFileSync, writeFileSync } from 'node:fs';
+
+const BUNDLED = { preact: 'LICENSE', 'litegraph.js': 'LICENSE', 'fastest-levenshtein': 'LICENSE.md' };
+
+const notices = Object.entries(BUNDLED).map(
+  ([name, file]) => `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8').trim()}\n`,
+);
+writeFileSync('resources/THIRD-PARTY-LICENSES.txt', notices.join('\n\n'));

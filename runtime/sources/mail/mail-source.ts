@@ -59,7 +59,7 @@ export class Account {
     const { user, host, protocol, mailbox } = settings;
     const folder = protocol === 'pop3' || /^inbox$/i.test(mailbox) ? 'INBOX' : mailbox;
     this.address = `${`${user}@${host}`.toLowerCase()}/${folder}`;
-    this.token = tokenGiver(settings);
+    this.token = tokenGiver(settings, workspace);
   }
 
   /** Connects for the length of `work`. */

@@ -1,4 +1,8 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ignore } from '../../base/async.js';
 import { LabelwireError, messageOf } from '../../base/errors.js';
+import { hashOf, replaceFile } from '../../base/files.js';
 import { PATIENCE_MILLISECONDS } from './mailbox.js';
 
 export interface OauthSettings {
@@ -18,18 +22,19 @@ interface TokenAnswer {
 
 const RENEW_EARLY_SECONDS = 120;
 
-/** Gives access tokens: by the refresh token where there is one, and else by the client's own credentials. */
-export function tokenGiver({
-  tokenUrl,
-  clientId,
-  clientSecret,
-  refreshToken,
-  scope,
-}: OauthSettings): () => Promise<string> {
+/**
+ * Gives access tokens: by the refresh token where there is one, and else by the client's own credentials.
+ * A provider can replace the refresh token and let the old one expire, so the newest is kept in the workspace's data/.
+ */
+export function tokenGiver(
+  { tokenUrl, clientId, clientSecret, refreshToken, scope }: OauthSettings,
+  workspace: string,
+): () => Promise<string> {
   let known: { token: string; until: number } | undefined;
-  let refresh = refreshToken;
+  const file = join(workspace, 'data', 'refresh-tokens', hashOf(`${tokenUrl} ${refreshToken}`));
   return async () => {
     if (known && Date.now() < known.until) return known.token;
+    const refresh = refreshToken && ((await readFile(file, 'utf8').catch(ignore)) ?? refreshToken);
     const form = {
       grant_type: refresh ? 'refresh_token' : 'client_credentials',
       refresh_token: refresh,
@@ -58,7 +63,7 @@ export function tokenGiver({
         `${tokenUrl} gave no token: ${answer.error ?? `status ${response.status}`}.`,
       );
     }
-    refresh &&= answer.refresh_token ?? refresh;
+    if (refresh && answer.refresh_token) await replaceFile(file, answer.refresh_token, 0o600);
     known = {
       token: answer.access_token,
       until: Date.now() + ((answer.expires_in ?? 0) - RENEW_EARLY_SECONDS) * 1000,

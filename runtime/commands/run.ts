@@ -50,7 +50,8 @@ interface Survey {
   commands?: Command[];
 }
 
-const MOST_KEPT_COMMANDS = 2000;
+/** Where hundreds survive, V8 puts all later commands in its old generation, and a long list is much slower. */
+const MOST_KEPT_COMMANDS = 50;
 
 /** For a progress bar: how many labels a job's commands ask for, once they have been checked. */
 export const expectedLabels = new WeakMap<Job, number>();

@@ -43,12 +43,9 @@ export class Engine {
     this.threads = threads || Math.max(1, Math.min(8, availableParallelism() - 1));
   }
 
-  /** Starts the first thread ahead of its work. */
+  /** Starts a thread ahead of its work. */
   warmUp(): void {
-    if (this.pool) return;
-    const starting = this.run('default', []).catch(ignore);
-    this.tasks.add(starting);
-    void starting.then(() => this.tasks.delete(starting));
+    if (this.tasks.size === 0) this.run('default', []).catch(ignore);
   }
 
   /** Bad data is a result. It rejects only where the thread itself fails, and other tasks go on. */

@@ -104,6 +104,8 @@ export class Service {
 
   /** For a server: picks up where the last one stopped. */
   async start(): Promise<void> {
+    // On another core while the flows load, so that the first label does not wait for it.
+    this.engine.warmUp();
     if (this.ownership instanceof Cluster) {
       const { Handover } = await import('../jobs/cluster/handover.js');
       const handover = new Handover(this.ownership, this.journal);

@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import type { ErrorReport } from '../base/errors.js';
 
 export const LABEL_STATES = [
@@ -49,14 +48,13 @@ export interface JobSummary {
   error?: JobError;
 }
 
-export const storedLabelSchema = z.object({
-  index: z.number().int().describe('Its place in the job, from 1.'),
-  state: z.enum(LABEL_STATES),
-  label: z.string(),
-  version: z.string().describe('The hash of the label file as it then was.'),
-  printer: z.string(),
-  printName: z.string().optional().describe('The name that a command file gave its print.'),
-  variables: z.record(z.string(), z.string()),
-});
-
-export type StoredLabel = z.infer<typeof storedLabelSchema>;
+export interface StoredLabel {
+  /** Its place in the job, from 1. */
+  index: number;
+  state: LabelState;
+  label: string;
+  /** The hash of the label file as it then was. */
+  version: string;
+  printer: string;
+  variables: Record<string, string>;
+}

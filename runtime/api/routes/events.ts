@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Page } from '../../jobs/history/conditions.js';
-import { LEVELS, logEventSchema, type StoredEvent } from '../../jobs/log-event.js';
+import { LEVELS, type StoredEvent } from '../../jobs/log-event.js';
 import eventsPart from '../../jobs/store/parts/events.js';
+import { logEventSchema } from '../history-schemas.js';
 import { pagesOf, sendCsv } from '../csv.js';
 import { cursorQuery, listQuery, periodQuery, textQuery } from '../filters.js';
 import { defineRoute, pageOf, pageQuery, type Call } from '../route.js';

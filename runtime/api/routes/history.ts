@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { Page } from '../../jobs/history/conditions.js';
-import { foundLabelSchema, type FoundLabel, type Search } from '../../jobs/history/find.js';
+import type { FoundLabel, Search } from '../../jobs/history/find.js';
 import { Secrecy } from '../../jobs/history/sensitive.js';
 import valueIndex, { HOUR } from '../../jobs/store/parts/value-index.js';
 import { JOB_STATES, LABEL_STATES, type JobSummary } from '../../jobs/summary.js';
+import { foundLabelSchema } from '../history-schemas.js';
 import { pagesOf, sendCsv, type Cell } from '../csv.js';
 import { cursorQuery, listQuery, periodQuery, textQuery } from '../filters.js';
 import { jobSchema } from '../job-schema.js';

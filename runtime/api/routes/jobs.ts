@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { LabelwireError } from '../../base/errors.js';
 import { asBuffer } from '../../jobs/input.js';
 import journalPart from '../../jobs/store/parts/journal.js';
-import { LABEL_STATES, storedLabelSchema, type JobSummary } from '../../jobs/summary.js';
+import { LABEL_STATES, type JobSummary } from '../../jobs/summary.js';
+import { storedLabelSchema } from '../history-schemas.js';
 import { jobSchema } from '../job-schema.js';
 import { Answer, defineRoute, pageOf, pageQuery } from '../route.js';
 

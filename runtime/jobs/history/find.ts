@@ -1,9 +1,8 @@
-import { z } from 'zod';
 import { fold } from '../../base/names.js';
 import { labelsOf, type ChunkValues } from '../delivery/spool/stored-chunk.js';
 import type { Database } from '../store/part.js';
 import type { ChunkPlan } from '../stored-ledger.js';
-import { LABEL_STATES, storedLabelSchema, type LabelState, type StoredLabel } from '../summary.js';
+import { LABEL_STATES, type LabelState, type StoredLabel } from '../summary.js';
 import { END, IN_SPAN, PLAIN, searchable, spansFor, type Place } from './blocks.js';
 import { Conditions, positionFunction, type Page } from './conditions.js';
 
@@ -20,15 +19,13 @@ export interface Search {
   to?: number;
 }
 
-export const foundLabelSchema = z.object({
-  job: z.string(),
-  jobName: z.string().nullable(),
-  trigger: z.string(),
-  at: z.string().describe('When the label was queued.'),
-  ...storedLabelSchema.shape,
-});
-
-export type FoundLabel = z.infer<typeof foundLabelSchema>;
+export interface FoundLabel extends StoredLabel {
+  job: string;
+  jobName: string | null;
+  trigger: string;
+  /** When the label was queued. */
+  at: string;
+}
 
 interface ChunkRow {
   job: string;

@@ -1,0 +1,34 @@
+// The answers' schemas stand apart from their types, so that the store's thread need not load zod.
+import { z } from 'zod';
+import type { FoundLabel } from '../jobs/history/find.js';
+import { LEVELS, type LogEvent } from '../jobs/log-event.js';
+import { LABEL_STATES, type StoredLabel } from '../jobs/summary.js';
+
+export const storedLabelSchema = z.object({
+  index: z.number().int().describe('Its place in the job, from 1.'),
+  state: z.enum(LABEL_STATES),
+  label: z.string(),
+  version: z.string().describe('The hash of the label file as it then was.'),
+  printer: z.string(),
+  printName: z.string().optional().describe('The name that a command file gave its print.'),
+  variables: z.record(z.string(), z.string()),
+}) satisfies z.ZodType<StoredLabel>;
+
+export const foundLabelSchema = z.object({
+  job: z.string(),
+  jobName: z.string().nullable(),
+  trigger: z.string(),
+  at: z.string().describe('When the label was queued.'),
+  ...storedLabelSchema.shape,
+}) satisfies z.ZodType<FoundLabel>;
+
+export const logEventSchema = z.object({
+  at: z.string(),
+  type: z.string().describe('Such as `job-failed`, `printer-fault` or `audit`.'),
+  level: z.enum(LEVELS),
+  message: z.string(),
+  job: z.string().optional(),
+  printer: z.string().optional(),
+  trigger: z.string().optional(),
+  user: z.string().optional().describe('Who did it, for the audit record.'),
+}) satisfies z.ZodType<LogEvent>;

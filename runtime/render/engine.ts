@@ -27,7 +27,7 @@ export interface EngineLoad {
   labels: number;
 }
 
-/** A pool of rendering threads, which start when there is work and go when there has been none for a while. */
+/** A pool of rendering threads, which start when there is work, or just before, and go when there has been none for a while. */
 export class Engine {
   readonly name: string;
   readonly threads: number;

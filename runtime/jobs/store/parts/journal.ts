@@ -121,15 +121,16 @@ export default definePart({
           if (earlier) await sql.run('UPDATE jobs SET identity = NULL WHERE id = ?', earlier.id);
         }
         const { details } = job;
-        const inserted = await sql.get<{ seq: number }>(
+        // RETURNING would cost SQLite more than the insert does.
+        await sql.run(
           `INSERT INTO jobs (id, lane, trigger_name, name, parent, identity, body_hash, received_at, repeatable, owner)
-           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING seq`,
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
           ...[job.id, job.lane, job.trigger, details.name ?? null, details.parent ?? null, identity],
           ...[job.bodyHash ?? null, job.receivedAt, Number(job.repeatable), job.owner],
         );
         await sql.run(
-          'INSERT INTO inputs VALUES (?, ?, ?)',
-          inserted!.seq,
+          'INSERT INTO inputs VALUES ((SELECT seq FROM jobs WHERE id = ?), ?, ?)',
+          job.id,
           JSON.stringify(details),
           job.data,
         );

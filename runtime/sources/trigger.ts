@@ -98,6 +98,13 @@ export class Trigger {
     await closing;
   }
 
+  /** It goes on `starting`, and says what it waits for. */
+  heldUpBy(cause: string): void {
+    if (this.status.state !== 'starting' || this.running || cause === this.status.detail) return;
+    this.record('trigger-fault', 'error', cause);
+    this.show('starting', cause);
+  }
+
   async remove(): Promise<void> {
     this.detach();
     await Promise.all([this.halt(), this.standIn?.close()]);

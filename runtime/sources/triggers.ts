@@ -1,5 +1,5 @@
 import { ignore, within } from '../base/async.js';
-import { LabelwireError, quote } from '../base/errors.js';
+import { LabelwireError, messageOf, quote } from '../base/errors.js';
 import { didYouMean, fold } from '../base/names.js';
 import memoryPart from '../jobs/store/parts/memory.js';
 import {
@@ -168,7 +168,10 @@ export class Triggers {
   }
 
   private async apply(key: string): Promise<void> {
-    const { stopped, servers } = await this.switchesOf(key);
+    const { stopped, servers } = await this.switchesOf(key).catch((error: unknown) => {
+      if (!this.closed) this.byName.get(key)?.heldUpBy(`The journal cannot be read: ${messageOf(error)}`);
+      throw error;
+    });
     const trigger = this.byName.get(key);
     if (!trigger || this.closed) return;
     const heldOff = this.options.stopped && !this.switchedSinceStart.has(key);

@@ -1,5 +1,6 @@
 // What every trigger promises. All of them run in one server, which is killed and started for all at once.
 import assert from 'node:assert/strict';
+import { Triggers } from '#runtime/sources/triggers';
 import { chain, functionNode, node } from '../support/flows.js';
 import { until } from '../support/until.js';
 import { SENDERS } from './senders.js';
@@ -180,4 +181,28 @@ describe('every trigger', () => {
       assert.deepEqual(await printedSoFar(name, 'started'), one.keeps ? [`${name}-stopped`] : []);
     },
   );
+});
+
+describe('a trigger whose journal cannot be read', () => {
+  it('says so, and goes on once it can be', async () => {
+    let get = () => Promise.reject(new Error('disk I/O error'));
+    const messages = [];
+    const triggers = new Triggers({
+      serving: true,
+      store: { part: () => ({ get }) },
+      journal: { attach: () => () => {} },
+      events: { record: ({ message }) => messages.push(message) },
+      ownership: { listen() {} },
+    });
+    triggers.add({ name: 'inbox', source: {}, onStatus() {} });
+    try {
+      await until(() => triggers.describe('inbox').detail);
+      assert.deepEqual(messages, ['Trigger inbox: The journal cannot be read: disk I/O error']);
+      get = async () => ({ stopped: true });
+      await until(() => triggers.describe('inbox').state === 'stopped');
+      assert.equal(triggers.describe('inbox').detail, undefined);
+    } finally {
+      await triggers.close();
+    }
+  });
 });

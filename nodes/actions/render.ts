@@ -1,7 +1,7 @@
+import { asBuffer } from '../../runtime/base/bytes.js';
 import { LabelwireError } from '../../runtime/base/errors.js';
 import { previewCounters } from '../../runtime/jobs/counters.js';
 import { destinationOf } from '../../runtime/jobs/destination.js';
-import { asBuffer } from '../../runtime/jobs/input.js';
 import { pictureTarget, renderTask, rowsOf, taskOf } from '../../runtime/service/label-render.js';
 import { defineAction } from '../kit/define.js';
 import { field } from '../kit/fields.js';

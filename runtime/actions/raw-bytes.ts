@@ -1,8 +1,8 @@
 import { readFile, stat } from 'node:fs/promises';
+import { asBuffer } from '../base/bytes.js';
 import { LabelwireError, messageOf } from '../base/errors.js';
 import { requireVariable } from '../base/template.js';
 import type { Lookup } from '../base/variables.js';
-import { asBuffer } from '../jobs/input.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 interface Source {

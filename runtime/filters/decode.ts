@@ -1,5 +1,6 @@
 // The one place where bytes become text.
 import { isAscii, isUtf8 } from 'node:buffer';
+import { asBuffer } from '../base/bytes.js';
 import { LabelwireError, quote } from '../base/errors.js';
 import { decoderFor, findEncoding, requireEncoding } from './encodings.js';
 
@@ -29,10 +30,6 @@ const MARKS: [string, Buffer][] = [
 const UTF8_SEQUENCE_OR_STRAY =
   /([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})|[\x80-\xff]/g;
 const FAR_EASTERN = /jis|932|936|949|950|^gb|big5|euc|ks_?c/;
-
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
 
 /** `orders.csv line 41`, or `line 41` for input with no name. */
 export function placeOf(name: string | undefined, line: number): string {

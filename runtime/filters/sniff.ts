@@ -1,4 +1,5 @@
-import { asBuffer, decodePieces, type DecodeOptions, type TextSource } from './decode.js';
+import { asBuffer } from '../base/bytes.js';
+import { decodePieces, type DecodeOptions, type TextSource } from './decode.js';
 import { declaredCharset } from './xml.js';
 
 /** The start of the text, for telling its format. Bytes that cannot be decoded are left for its reader to report. */

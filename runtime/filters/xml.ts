@@ -1,7 +1,8 @@
 // XML as a tree with line numbers.
+import { asBuffer } from '../base/bytes.js';
 import { DEFAULT_LIMITS } from '../base/limits.js';
 import { mostItems, tooManyItems } from './bounds.js';
-import { asBuffer, decodePieces, placeOf, type DecodeOptions, type TextSource } from './decode.js';
+import { decodePieces, placeOf, type DecodeOptions, type TextSource } from './decode.js';
 import { atOnce, inTurns, type Steps } from './steps.js';
 import { xmlEvents, type Attributes, type XmlSyntax } from './xml-events.js';
 

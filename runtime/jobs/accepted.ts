@@ -1,7 +1,7 @@
+import { asBuffer } from '../base/bytes.js';
 import { deferred, ignore } from '../base/async.js';
 import { toLabelwireError, type LabelwireError } from '../base/errors.js';
 import type { Engine } from '../render/engine.js';
-import { asBuffer } from './input.js';
 import { Job, type Ending } from './job.js';
 import type { Lane, Runner, Waiting } from './lane.js';
 import type { Press } from './output.js';

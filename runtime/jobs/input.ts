@@ -70,7 +70,3 @@ export function detailsOf(input: Input): InputDetails {
 export function mayRunAgain(input: Input): boolean {
   return !input.once && (input.acknowledged === true || input.identity !== undefined);
 }
-
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}

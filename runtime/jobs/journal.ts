@@ -10,7 +10,7 @@ import type { Press } from './output.js';
 import type { Ownership } from './ownership.js';
 import type { Store } from './store/part.js';
 import journalPart from './store/parts/journal.js';
-import { announceEnd, StoredLedger } from './stored-ledger.js';
+import { announceEnd, isLarge, StoredLedger } from './stored-ledger.js';
 import type { JobSummary } from './summary.js';
 
 /** Where input enters. Jobs of one lane keep their order. */
@@ -50,7 +50,7 @@ export class Journal {
     events.on('job', (job) => this.watchers.get(job.id)?.forEach((watcher) => watcher(job)));
   }
 
-  /** Resolves once the input is on disk. The flow does not wait for that, unless the input may be a repeat. */
+  /** Resolves once the input is on disk. The flow does not wait for that, unless it is large or may be a repeat. */
   async accept({ lane, trigger }: Entrance, input: Input): Promise<Receipt> {
     const accepted = this.enqueue(newJobId(), lane, trigger, input, false);
     const repeat = await accepted.ledger.kept!.catch((error: unknown) => {
@@ -60,6 +60,7 @@ export class Journal {
     if (repeat) {
       accepted.withdraw();
       const earlier = this.accepted.get(repeat.id);
+      await earlier?.ledger.kept;
       return {
         ...repeat,
         repeat: true,
@@ -257,7 +258,7 @@ export class Journal {
     const accepted = new Accepted(stored, arrival, ledger, lane, this.pressFor, again);
     if (again) ledger.kept = Promise.resolve(undefined);
     else ledger.record();
-    accepted.admitted = again || input.identity === undefined;
+    accepted.admitted = again || (input.identity === undefined && !isLarge(input));
     this.accepted.set(id, accepted);
     void accepted.ended.then(() => this.accepted.get(id) === accepted && this.accepted.delete(id));
     lane.add(accepted);

@@ -1,4 +1,6 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ignore } from '../base/async.js';
+import { reportOf } from '../base/errors.js';
 import { hashOf } from '../base/files.js';
 import type { LabelVersion } from '../labels/model.js';
 import type { PrintSettings, Target } from '../render/task.js';
@@ -40,6 +42,12 @@ export interface StoredJob {
   turn?: Turn;
 }
 
+const PIECE_BYTES = 1024 * 1024;
+const AGAIN_MILLISECONDS = 1000;
+
+/** It takes several commits to store, and its flow must wait for the last. */
+export const isLarge = ({ data }: Input): boolean => data.length > PIECE_BYTES;
+
 /** A view would take all of its buffer to the store's thread. */
 const withOwnMemory = (bytes: Uint8Array): Uint8Array =>
   bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
@@ -73,6 +81,7 @@ export class StoredLedger implements Ledger {
   record(): void {
     if (this.kept) return;
     const { id, lane, trigger, input } = this.job;
+    const inPieces = isLarge(input);
     this.kept = this.store.part(journalPart).accept({
       id,
       lane,
@@ -81,10 +90,12 @@ export class StoredLedger implements Ledger {
       owner: this.membership.id,
       identity: input.identity,
       bodyHash: input.identity && hashOf(input.data) + hashOf(JSON.stringify(input.variables ?? {})),
-      repeatable: mayRunAgain(input),
+      repeatable: !inPieces && mayRunAgain(input),
       details: detailsOf(input),
-      data: withOwnMemory(input.data),
+      data: withOwnMemory(inPieces ? input.data.subarray(0, PIECE_BYTES) : input.data),
+      size: input.data.length,
     });
+    if (inPieces) this.kept = this.kept.then((repeat) => repeat ?? this.keepFurtherPieces());
     this.kept.catch((error: unknown) => (this.holdFailure ??= error));
   }
 
@@ -168,6 +179,29 @@ export class StoredLedger implements Ledger {
     const job = await this.store.part(journalPart).fail(this.job.id, error, warnings, name);
     announceEnd(this.events, job, true);
     return job;
+  }
+
+  private async keepFurtherPieces(): Promise<undefined> {
+    const { id, input } = this.job;
+    try {
+      for (let start = PIECE_BYTES; start < input.data.length; start += PIECE_BYTES) {
+        const piece = withOwnMemory(input.data.subarray(start, start + PIECE_BYTES));
+        const isLast = start + PIECE_BYTES >= input.data.length;
+        await this.store.part(journalPart).addPiece(id, piece, isLast && mayRunAgain(input));
+      }
+    } catch (error) {
+      void this.giveUp(reportOf(error));
+      throw error;
+    }
+  }
+
+  /** A job that stayed open would keep its identity, and the input could never come again. */
+  private async giveUp(error: JobError): Promise<void> {
+    while (!this.membership.lost.aborted) {
+      const job = await this.store.part(journalPart).fail(this.job.id, error, []).catch(ignore);
+      if (job) return announceEnd(this.events, job, false);
+      await sleep(AGAIN_MILLISECONDS, undefined, { ref: false });
+    }
   }
 
   private isNew(hash: string): boolean {

@@ -273,6 +273,12 @@ describe('commands and filters in flows', () => {
       assert.deepEqual(texts(), ['Hex -', 'a b -', '%a b% -']);
     });
 
+    it('read 4,50 as a counter, with a warning', async () => {
+      const { warnings } = await printed('habits', lines('LABEL carton', 'SET Name = 4,50', 'PRINT 2'));
+      assert.deepEqual(texts(), ['4 -', '54 -']);
+      assert.match(warnings.join(), /read as a counter/);
+    });
+
     it('print UNLIMITED up to the limit', async () => {
       assert.equal(
         (await printed('habits', lines('LABEL carton', 'PRINT 1', 'PRINT UNLIMITED'))).labels.total,

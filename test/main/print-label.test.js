@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
 import { http, LABELS, open, print, printSku, set } from '../kit/parts.js';
 import { flow, functionNode as fn, node } from '../support/flows.js';
 import { sinkPrinter } from '../support/printer.js';
@@ -89,6 +90,12 @@ describe('Print Label', () => {
     assert.equal((await post('file', '&wait=30')).body.name, 'Order 2');
     assert.match(server.workspace.read('out/008.zpl'), /^\^XA.*008.*\^XZ\s*$/s);
     assert.equal((await post('outside')).body.code, 'path-not-allowed');
+  });
+
+  it('keeps the whole of an input of several megabytes', async () => {
+    const data = randomBytes(3_500_000);
+    const { body } = await server.post('/quantity0?Sku=1', data);
+    assert.ok((await server.api('GET', `/jobs/${body.id}/input`)).bytes.equals(data));
   });
 
   it('goes on past a wait only once the labels are out', async () => {

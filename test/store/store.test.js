@@ -114,6 +114,14 @@ for (const [name, make] of Object.entries(DATABASES)) {
       assert.deepEqual((await store.part(journal).input(id)).details, details);
     });
 
+    it('joins the pieces of a large input, and never gives a part for the whole', async () => {
+      const id = await accepted({ data: ALL_BYTES.slice(0, 100), size: 256 });
+      await store.part(journal).addPiece(id, ALL_BYTES.slice(100, 200), false);
+      await assert.rejects(store.part(journal).data(id), { code: 'input-incomplete' });
+      await store.part(journal).addPiece(id, ALL_BYTES.slice(200), true);
+      assert.deepEqual(new Uint8Array(await store.part(journal).data(id)), ALL_BYTES);
+    });
+
     it('knows input that comes again, until its job has failed with nothing released', async () => {
       const identity = { source: 'folder', key: 'a\0' };
       const again = (bodyHash) => store.part(journal).accept(newJob({ identity, bodyHash }));

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { asBuffer } from '../../base/bytes.js';
 import { LabelwireError } from '../../base/errors.js';
-import { asBuffer } from '../../jobs/input.js';
 import journalPart from '../../jobs/store/parts/journal.js';
 import { LABEL_STATES, type JobSummary } from '../../jobs/summary.js';
 import { storedLabelSchema } from '../history-schemas.js';

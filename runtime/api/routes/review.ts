@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { asBuffer } from '../../base/bytes.js';
 import { LabelwireError } from '../../base/errors.js';
-import { asBuffer } from '../../jobs/input.js';
 import reviewPart from '../../jobs/store/parts/review.js';
 import { jobSchema } from '../job-schema.js';
 import { Answer, defineRoute } from '../route.js';

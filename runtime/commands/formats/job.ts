@@ -1,18 +1,12 @@
 // JOB: one command a line.
 import { isUtf8 } from 'node:buffer';
+import { asBuffer } from '../../base/bytes.js';
 import { LabelwireError, quote } from '../../base/errors.js';
 import { DEFAULT_LIMITS } from '../../base/limits.js';
 import { didYouMean } from '../../base/names.js';
 import { compileTemplate } from '../../base/template.js';
 import type { Lookup } from '../../base/variables.js';
-import {
-  asBuffer,
-  decodeLines,
-  decodeText,
-  detectEncoding,
-  placeOf,
-  type TextSource,
-} from '../../filters/decode.js';
+import { decodeLines, decodeText, detectEncoding, placeOf, type TextSource } from '../../filters/decode.js';
 import { invalidCommand, placed, switchOf } from '../arguments.js';
 import type { Command, CommandList, ReadOptions } from '../command.js';
 import {
@@ -57,7 +51,8 @@ function parseSet(text: string, quoting: Quoting): Pick<Statement, 'written' | '
   const [name, rest] = splitAssignment(text, quoting);
   const doubt = doubtAbout(rest);
   const advice = doubt && `Write "${rest}" for a decimal, or ${rest.replace(',', ', ')} for a counter.`;
-  if (doubt === 'refuse')
+  // A sender that has fed NiceWatch has always meant a counter.
+  if (doubt === 'refuse' && !quoting.cutAtSpace)
     throw new LabelwireError('command-ambiguous', `${rest} could be a decimal or a counter. ${advice}`);
   const warning = doubt && `${name} = ${rest} was read as a counter. ${advice}`;
   return { written: [name, ...splitValue(rest, quoting)], warning };

@@ -1,13 +1,7 @@
 // HL7 version 2: messages, alone or in batches, as segments of fields.
+import { asBuffer } from '../../base/bytes.js';
 import { LabelwireError, quote } from '../../base/errors.js';
-import {
-  asBuffer,
-  decodeLines,
-  detectEncoding,
-  placeOf,
-  type DecodeOptions,
-  type TextSource,
-} from '../decode.js';
+import { decodeLines, detectEncoding, placeOf, type DecodeOptions, type TextSource } from '../decode.js';
 import type { Delimiters } from './escape.js';
 
 export interface Segment {

@@ -1,7 +1,7 @@
 // The rows of one sheet of an Excel workbook, read lazily.
+import { asBuffer } from '../../base/bytes.js';
 import { LabelwireError } from '../../base/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../../base/limits.js';
-import { asBuffer } from '../decode.js';
 import type { Row } from '../delimited.js';
 import type { Steps } from '../steps.js';
 import { Archive, damaged } from './archive.js';

@@ -1,6 +1,6 @@
+import { asBuffer } from '../../base/bytes.js';
 import { LabelwireError, reportOf } from '../../base/errors.js';
 import type { Rendered, RenderTask } from '../../render/task.js';
-import { asBuffer } from '../input.js';
 import { newJobId } from '../job.js';
 import type { Destination } from '../output.js';
 import jobLabelsPart, { type LabelPage, type Numbers } from '../store/parts/job-labels.js';

@@ -1,7 +1,7 @@
 // Renders labels again from what the spool keeps: their values, and the label file and pictures as they were.
+import { asBuffer } from '../../base/bytes.js';
 import { LabelwireError } from '../../base/errors.js';
 import type { Rendered, RenderTask, Target } from '../../render/task.js';
-import { asBuffer } from '../input.js';
 import type { Store } from '../store/part.js';
 import jobLabelsPart from '../store/parts/job-labels.js';
 import sendingPart from '../store/parts/sending.js';

@@ -1,3 +1,4 @@
+import { LabelwireError } from '../../../base/errors.js';
 import type { Identity, InputDetails } from '../../input.js';
 import type { JobError, JobSummary } from '../../summary.js';
 import { dropHeld, JOB_COLUMNS, settleJob, summaryOf, type JobRow } from '../job-rows.js';
@@ -18,6 +19,8 @@ export interface NewJob {
   repeatable: boolean;
   details: InputDetails;
   data: Uint8Array;
+  /** Of the whole input, where `data` is only its first piece. */
+  size?: number;
 }
 
 export interface Repeat {
@@ -99,7 +102,9 @@ export default definePart({
         expired INTEGER NOT NULL DEFAULT 0, failed INTEGER NOT NULL DEFAULT 0);
       CREATE UNIQUE INDEX jobs_by_identity ON jobs (identity) WHERE identity IS NOT NULL;
       CREATE INDEX jobs_unfinished ON jobs (seq) WHERE finished_at IS NULL;
-      CREATE TABLE inputs (job ${serial}, details TEXT NOT NULL, data ${bytes} NOT NULL);`,
+      CREATE TABLE inputs (job ${serial}, details TEXT NOT NULL, size BIGINT NOT NULL, data ${bytes} NOT NULL);
+      CREATE TABLE input_pieces (id ${serial}, job TEXT NOT NULL, data ${bytes} NOT NULL);
+      CREATE INDEX input_pieces_by_job ON input_pieces (job);`,
   ],
   // Its flow starts at once, and its sender is answered after the release.
   unhurried: { accept: (job: NewJob) => !job.repeatable && !job.identity },
@@ -129,12 +134,20 @@ export default definePart({
           ...[job.bodyHash ?? null, job.receivedAt, Number(job.repeatable), job.owner],
         );
         await sql.run(
-          'INSERT INTO inputs VALUES ((SELECT seq FROM jobs WHERE id = ?), ?, ?)',
+          'INSERT INTO inputs VALUES ((SELECT seq FROM jobs WHERE id = ?), ?, ?, ?)',
           job.id,
           JSON.stringify(details),
+          job.size ?? job.data.length,
           job.data,
         );
         return undefined;
+      }),
+
+    /** A large input comes in pieces, so that other jobs' writes have their turn. The last says if it may run again. */
+    addPiece: (id: string, data: Uint8Array, repeatable: boolean): Promise<void> =>
+      database.write(async (sql) => {
+        await sql.run('INSERT INTO input_pieces (job, data) VALUES (?, ?)', id, data);
+        if (repeatable) await sql.run('UPDATE jobs SET repeatable = 1 WHERE id = ?', id);
       }),
 
     markActed: (id: string): Promise<void> =>
@@ -222,6 +235,17 @@ export default definePart({
 });
 
 async function dataOf(sql: Sql, id: string): Promise<Uint8Array | undefined> {
-  const statement = 'SELECT data FROM inputs WHERE job = (SELECT seq FROM jobs WHERE id = ?)';
-  return (await sql.get<{ data: Uint8Array }>(statement, id))?.data;
+  const statement = 'SELECT size, data FROM inputs WHERE job = (SELECT seq FROM jobs WHERE id = ?)';
+  const first = await sql.get<{ size: number; data: Uint8Array }>(statement, id);
+  if (!first || first.data.length === first.size) return first?.data;
+  const rest = await sql.all<{ data: Uint8Array }>(
+    'SELECT data FROM input_pieces WHERE job = ? ORDER BY id',
+    id,
+  );
+  const whole = Buffer.concat([first, ...rest].map(({ data }) => data));
+  if (whole.length === first.size) return whole;
+  throw new LabelwireError(
+    'input-incomplete',
+    'Only a part of this input was stored, and it was never acknowledged. Send it again.',
+  );
 }

@@ -26,6 +26,7 @@ async function deleteJob(sql: Sql, { seq, id }: OldJob): Promise<number> {
   for (const table of ['chunk_bytes', 'chunk_values'])
     await sql.run(`DELETE FROM ${table} WHERE chunk IN (SELECT id FROM chunks WHERE job = ?)`, id);
   await sql.run('DELETE FROM inputs WHERE job = ?', seq);
+  await sql.run('DELETE FROM input_pieces WHERE job = ?', id);
   await sql.run('DELETE FROM events WHERE job = ?', id);
   await sql.run('DELETE FROM jobs WHERE seq = ?', seq);
   return sql.run('DELETE FROM chunks WHERE job = ?', id);

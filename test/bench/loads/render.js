@@ -102,6 +102,6 @@ export default async function ({ rounds, quick }) {
       goal: `at least ${figure(RASTER_GOAL, UNIT)}`,
       met: rates.one >= RASTER_GOAL,
     },
-    compared('Whole-label raster, two threads against one', UNIT, rates.two, rates.one),
+    compared('Whole-label raster, two threads against one', UNIT, rates.two, rates.one, { atLeast: 1.6 }),
   ];
 }

@@ -21,7 +21,7 @@ function cluster(size, jobs, rows) {
       timed(() => Promise.all([printer.reached(printer.count + count), work()]));
     const file = itemsCsv(rows / size, { commands: true });
     const stored = async () =>
-      Number((await database.query('SELECT pg_database_size(current_database()) AS size')).rows[0].size);
+      Number((await database.query('SELECT pg_database_size(current_database()) AS size'))[0].size);
     try {
       await printing(WARM_UP, () => flood(targets, WARM_UP));
       const empty = await stored();

@@ -100,6 +100,30 @@ describe('the label designer and the mapper', () => {
       assert.deepEqual(await saved('boxes'), BOXES);
     });
 
+    it('zooms, copies and pastes, and adds a picture', async () => {
+      const width = async () => (await view.locator('.lw-designer-paper').boundingBox()).width;
+      const fitted = await width();
+      await press('Zoom out');
+      await until(async () => (await width()) < fitted - 1);
+      await page.mouse.click(...(await ruler())(20, 15));
+      await page.keyboard.press('Control+c');
+      await page.keyboard.press('Control+v');
+      const svg =
+        '<svg xmlns="http://www.w3.org/2000/svg" width="8" height="8"><circle cx="4" cy="4" r="4"/></svg>';
+      const picture = { name: 'dot.svg', mimeType: 'image/svg+xml', buffer: Buffer.from(svg) };
+      await view.locator('.lw-designer-tools input[type=file]').setInputFiles(picture);
+      await view.getByText('Choose another picture').waitFor();
+      const { elements } = await saved('boxes');
+      const [copy, image] = [elements.find(({ name }) => name === 'A2'), elements.find(({ data }) => data)];
+      assert.deepEqual([copy.type, copy.width, atob(image.data)], ['box', 20, svg]);
+      await view.getByText('It prints with these samples.').waitFor();
+
+      for (let i = 0; i < 2; i++) await press('Undo (Ctrl+Z)');
+      assert.deepEqual(await saved('boxes'), BOXES);
+      await press('Zoom in');
+      await until(async () => Math.abs((await width()) - fitted) < 1);
+    });
+
     it('does the same by keyboard', async () => {
       await view.getByRole('option', { name: 'B', exact: true }).click();
       // The button disables itself, and hands the focus to the label.

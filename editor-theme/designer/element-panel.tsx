@@ -98,7 +98,7 @@ function TableCells({
   );
 }
 
-interface PanelProps {
+export interface PanelProps {
   commands: Commands;
   schema: Schema;
   drawing?: Drawing;

@@ -2,8 +2,8 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { Button, Empty, Icon, notify } from '../frame/widgets.js';
 import { TOOLS } from './catalogue.js';
-import type { Commands } from './commands.js';
-import { renameVariable, unusedName, type Drawing, type Settings } from './model.js';
+import type { PanelProps } from './element-panel.js';
+import { renameVariable, unusedName, type Settings } from './model.js';
 import { SettingsForm, type Schema } from './settings-form.js';
 
 /** Where a value comes from. The first setting of each kind tells it. */
@@ -84,13 +84,6 @@ function Details({ name, settings, schema, variables, onRename, onChange }: Deta
       />
     </div>
   );
-}
-
-interface PanelProps {
-  commands: Commands;
-  schema: Schema;
-  drawing?: Drawing;
-  variables: string[];
 }
 
 export function VariablesPanel({ commands, schema, drawing, variables }: PanelProps): VNode {

@@ -20,8 +20,6 @@ import type { Station } from './kit.js';
 import type { Message } from './red.js';
 import { Scope, type ScopeOptions } from './scope.js';
 
-export type { Station };
-
 /** One message at one Labelwire node: all that an action can see and do. */
 export class Step {
   /** The flow's own variables: `msg.variables`, with names that ignore case. */
